@@ -1,0 +1,22 @@
+import { fileURLToPath } from 'node:url';
+import { defineConfig } from 'vitest/config';
+
+const source = (path) => fileURLToPath(new URL(`lib/${path}.ts`, import.meta.url));
+
+export default defineConfig({
+  resolve: {
+    alias: [
+      { find: /^symplect$/, replacement: source('index') },
+      { find: 'symplect/promises', replacement: source('promises') },
+      { find: 'symplect/slicot', replacement: source('slicot/index') },
+      { find: 'symplect/io', replacement: source('io/index') },
+    ],
+  },
+  test: {
+    include: ['test/**/*.test.ts'],
+    // Only a hang should reach these, even under a sanitizer on a busy machine.
+    testTimeout: 300_000,
+    hookTimeout: 300_000,
+    isolate: false,
+  },
+});

@@ -1,0 +1,28 @@
+// What C11 leaves to each compiler.
+#pragma once
+
+#if defined(_MSC_VER) && !defined(__clang__)
+#define ALWAYS_INLINE __forceinline
+#define NO_RETURN __declspec(noreturn)
+#define PRINTF_LIKE(format_at)
+#define UNROLLED
+#else
+#define ALWAYS_INLINE inline __attribute__((always_inline))
+#define NO_RETURN __attribute__((noreturn))
+#ifdef _WIN32
+#define PRINTF_LIKE(format_at)
+#else
+#define PRINTF_LIKE(format_at) __attribute__((format(printf, format_at, (format_at) + 1)))
+#endif
+#ifdef __clang__
+#define UNROLLED _Pragma("unroll")
+#else
+#define UNROLLED _Pragma("GCC unroll 16")
+#endif
+#endif
+
+#if defined(__x86_64__) || defined(_M_X64)
+#define TARGET_X86_64 1
+#elif defined(__aarch64__) || defined(_M_ARM64)
+#define TARGET_ARM64 1
+#endif

@@ -1,0 +1,60 @@
+// The kernels for AVX-512F: 32 registers of 8 doubles.
+#include "kernels/kernels.h"
+
+#ifdef TARGET_X86_64
+#include <immintrin.h>
+
+#if defined(__clang__)
+#pragma clang attribute push(__attribute__((target("avx512f,avx2,fma"))), apply_to = function)
+#elif defined(__GNUC__)
+#pragma GCC target("avx512f,avx2,fma")
+#endif
+
+enum { LANES = 8, TILE_VECTORS = 4, TILE_COLS = 6, STRIP_VECTORS = 4 };
+
+typedef __m512d Vector;
+
+static inline __mmask8 first_lanes(Index count) { return (__mmask8)((1U << count) - 1); }
+
+static inline Vector splat(double x) { return _mm512_set1_pd(x); }
+static inline Vector load(const double *p) { return _mm512_loadu_pd(p); }
+static inline void store(double *p, Vector v) { _mm512_storeu_pd(p, v); }
+static inline Vector load_first(const double *p, Index count) {
+  return _mm512_maskz_loadu_pd(first_lanes(count), p);
+}
+static inline void store_first(double *p, Vector v, Index count) {
+  _mm512_mask_storeu_pd(p, first_lanes(count), v);
+}
+static inline Vector add(Vector a, Vector b) { return _mm512_add_pd(a, b); }
+static inline Vector mul(Vector a, Vector b) { return _mm512_mul_pd(a, b); }
+static inline Vector quotient(Vector a, Vector b) { return _mm512_div_pd(a, b); }
+static inline Vector mul_add(Vector a, Vector b, Vector c) { return _mm512_fmadd_pd(a, b, c); }
+static inline Vector mul_sub(Vector a, Vector b, Vector c) { return _mm512_fnmadd_pd(a, b, c); }
+static inline double sum_lanes(Vector v) { return _mm512_reduce_add_pd(v); }
+
+// Three rounds exchange single entries, pairs and quadruples.
+static ALWAYS_INLINE void transpose_vectors(Vector v[LANES]) {
+  Vector t[LANES], u[LANES];
+  UNROLLED for (int i = 0; i < 8; i += 2) {
+    t[i] = _mm512_unpacklo_pd(v[i], v[i + 1]);
+    t[i + 1] = _mm512_unpackhi_pd(v[i], v[i + 1]);
+  }
+  UNROLLED for (int i = 0; i < 4; i++) {
+    int k = i + (i & 2);
+    u[k] = _mm512_shuffle_f64x2(t[k], t[k + 2], 0x88);
+    u[k + 2] = _mm512_shuffle_f64x2(t[k], t[k + 2], 0xdd);
+  }
+  UNROLLED for (int i = 0; i < 4; i++) {
+    v[i] = _mm512_shuffle_f64x2(u[i], u[i + 4], 0x88);
+    v[i + 4] = _mm512_shuffle_f64x2(u[i], u[i + 4], 0xdd);
+  }
+}
+
+#include "kernels/simd/all.h"
+
+const Kernels avx512_kernels = KERNEL_TABLE("avx512");
+
+#ifdef __clang__
+#pragma clang attribute pop
+#endif
+#endif

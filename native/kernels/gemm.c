@@ -1,0 +1,162 @@
+#include "kernels/gemm.h"
+
+#include "kernels/kernels.h"
+
+// A block of A, BLOCK_ROWS × BLOCK_DEPTH, stays in the second-level cache while thin panels of B
+// pass through the first. An A of up to UNPACKED_ENTRIES is read where it lies.
+enum { BLOCK_ROWS = 192, BLOCK_DEPTH = 256, UNPACKED_ENTRIES = 64 * 64, PANEL = 96 };
+
+// The product of real planes, C := α op(A) op(B) + βC.
+typedef struct {
+  double alpha, beta;
+  bool transpose_a, transpose_b;
+  Matrix a, b, c;
+} Product;
+
+static void apply_beta(double beta, Matrix c) {
+  if (beta == 0)
+    set_zero(c);
+  else if (beta != 1)
+    scale_matrix(beta, c);
+}
+
+// Returns false unless the product is a matrix times a vector that a kernel can read.
+static bool multiply_by_vector(const Kernels *kernels, const Product *p) {
+  if (p->c.cols == 1 && !(p->transpose_a && p->transpose_b)) {
+    apply_beta(p->beta, p->c);
+    if (p->transpose_a)
+      kernels->dot_columns(p->alpha, &p->a, p->b.re, p->c.re, 1);
+    else
+      kernels->combine_columns(p->alpha, &p->a, p->b.re, p->transpose_b ? p->b.ld : 1, p->c.re);
+    return true;
+  }
+  if (p->c.rows == 1 && p->transpose_a && !p->transpose_b) {
+    apply_beta(p->beta, p->c);
+    kernels->dot_columns(p->alpha, &p->b, p->a.re, p->c.re, p->c.ld);
+    return true;
+  }
+  return false;
+}
+
+// Packs rows i… and columns k… of op(A) into strips.
+static void pack_block(const Kernels *kernels, const Product *p, Index i, Index k, Index rows,
+                       Index depth, double *packed) {
+  if (!p->transpose_a) {
+    Matrix source = block(p->a, i, k, rows, depth);
+    kernels->pack_strips(&source, packed);
+    return;
+  }
+  for (Index top = 0; top < rows; top += kernels->tile_rows) {
+    Matrix source = block(p->a, k, i + top, depth, min_index(kernels->tile_rows, rows - top));
+    Matrix strip = {packed + top * depth, NULL, source.cols, depth, kernels->tile_rows};
+    kernels->transpose(&source, &strip);
+  }
+}
+
+// Adds the share of that block of op(A) to C. `packed` is NULL if A is read in place.
+static void multiply_block(const Kernels *kernels, const Product *p, Index i, Index k, Index rows,
+                           Index depth, double *packed) {
+  if (packed) pack_block(kernels, p, i, k, rows, depth, packed);
+  Tile tile = {.depth = depth,
+               .alpha = p->alpha,
+               .beta = k == 0 ? p->beta : 1,
+               .a_step = packed ? kernels->tile_rows : p->a.ld,
+               .b_step = p->transpose_b ? p->b.ld : 1,
+               .b_ld = p->transpose_b ? 1 : p->b.ld,
+               .c_ld = p->c.ld};
+  for (Index j = 0; j < p->c.cols; j += kernels->tile_cols) {
+    tile.cols = min_index(kernels->tile_cols, p->c.cols - j);
+    tile.b = p->b.re + k * tile.b_step + j * tile.b_ld;
+    for (Index top = 0; top < rows; top += kernels->tile_rows) {
+      tile.rows = min_index(kernels->tile_rows, rows - top);
+      tile.a = packed ? packed + top * depth : &AT(p->a, i + top, k);
+      tile.c = &AT(p->c, i + top, j);
+      kernels->multiply_tile(&tile);
+    }
+  }
+}
+
+static void multiply_planes(Job *job, const Product *p) {
+  const Kernels *kernels = job->host.kernels;
+  Index rows = p->c.rows, depth = p->transpose_a ? p->a.rows : p->a.cols;
+  if (multiply_by_vector(kernels, p)) return;
+  if (!p->transpose_a && rows * depth <= UNPACKED_ENTRIES) {
+    multiply_block(kernels, p, 0, 0, rows, depth, NULL);
+    return;
+  }
+
+  Mark start = mark(job);
+  Index passes = (depth + BLOCK_DEPTH - 1) / BLOCK_DEPTH, pass_depth = (depth - 1) / passes + 1;
+  Index strips = (min_index(rows, BLOCK_ROWS) - 1) / kernels->tile_rows + 1;
+  double *packed =
+      allocate_uninitialized(job, strips * kernels->tile_rows * pass_depth, sizeof(double));
+  for (Index k = 0; k < depth; k += pass_depth)
+    for (Index i = 0; i < rows; i += BLOCK_ROWS) {
+      multiply_block(kernels, p, i, k, min_index(BLOCK_ROWS, rows - i),
+                     min_index(pass_depth, depth - k), packed);
+      checkpoint(job);
+    }
+  release(job, start);
+}
+
+void gemm(Job *job, double alpha, Op op_a, Matrix a, Op op_b, Matrix b, double beta, Matrix c) {
+  Index depth = cols_of(op_a, a);
+  if (rows_of(op_a, a) != c.rows || cols_of(op_b, b) != c.cols || rows_of(op_b, b) != depth ||
+      (common_field(a, b) == COMPLEX && !c.im))
+    fail(job, INVALID_INPUT, "the operands of a product do not fit");
+  if (is_empty(c)) return;
+  if (depth == 0) {
+    apply_beta(beta, c);
+    return;
+  }
+
+  Product p = {alpha, beta, op_a != PLAIN, op_b != PLAIN, real_part(a), real_part(b), real_part(c)};
+  multiply_planes(job, &p);
+  if (!c.im) return;
+
+  // (A₁ + iA₂)(B₁ + iB₂) = A₁B₁ − A₂B₂ + i(A₂B₁ + A₁B₂).
+  double sign_a = op_a == ADJOINT ? -1 : 1, sign_b = op_b == ADJOINT ? -1 : 1;
+  Matrix a_im = imaginary_part(a), b_im = imaginary_part(b), c_im = imaginary_part(c);
+  apply_beta(beta, c_im);
+  const Product terms[] = {
+      {-sign_a * sign_b * alpha, 1, p.transpose_a, p.transpose_b, a_im, b_im, p.c},
+      {sign_a * alpha, 1, p.transpose_a, p.transpose_b, a_im, p.b, c_im},
+      {sign_b * alpha, 1, p.transpose_a, p.transpose_b, p.a, b_im, c_im}};
+  for (int t = 0; t < 3; t++)
+    if (is_present(terms[t].a) && is_present(terms[t].b)) multiply_planes(job, &terms[t]);
+}
+
+void gemm_hermitian(Job *job, double alpha, Op op_a, Matrix a, Op op_b, Matrix b, double beta,
+                    Matrix c) {
+  for (Index i = 0; i < c.rows; i += PANEL) {
+    Index rows = min_index(PANEL, c.rows - i), cols = c.cols - i;
+    gemm(job, alpha, op_a, op_a == PLAIN ? row_range(a, i, rows) : column_range(a, i, rows), op_b,
+         op_b == PLAIN ? column_range(b, i, cols) : row_range(b, i, cols), beta,
+         block(c, i, i, rows, cols));
+    make_hermitian(block(c, i, i, rows, rows));
+    copy_op(job, ADJOINT, block(c, i, i + rows, rows, cols - rows),
+            block(c, i + rows, i, cols - rows, rows));
+  }
+}
+
+Matrix new_product(Job *job, Op op_a, Matrix a, Op op_b, Matrix b) {
+  Matrix c = new_uninitialized(job, rows_of(op_a, a), cols_of(op_b, b), common_field(a, b));
+  gemm(job, 1, op_a, a, op_b, b, 0, c);
+  return c;
+}
+
+void multiply_in_place(Job *job, Side side, Op op, Matrix q, Matrix a) {
+  Index lines = side == LEFT ? a.cols : a.rows;
+  for (Index first = 0; first < lines; first += BLOCK_ROWS) {
+    Mark start = mark(job);
+    Index count = min_index(BLOCK_ROWS, lines - first);
+    if (side == LEFT) {
+      Matrix panel = column_range(a, first, count);
+      gemm(job, 1, op, q, PLAIN, new_copy(job, panel), 0, panel);
+    } else {
+      Matrix panel = row_range(a, first, count);
+      gemm(job, 1, PLAIN, new_copy(job, panel), op, q, 0, panel);
+    }
+    release(job, start);
+  }
+}

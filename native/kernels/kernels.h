@@ -1,0 +1,45 @@
+// The innermost loops, one table for each instruction set. Solvers reach them through the other
+// headers of this folder.
+#pragma once
+
+#include "kernels/rotation.h"
+
+// One tile of C := αAB + βC, where A(i, p) = a[i + p·a_step] and B(p, j) = b[p·b_step + j·b_ld].
+// With β = 0, C is not read.
+typedef struct {
+  Index rows, cols, depth;
+  double alpha, beta;
+  const double *a, *b;
+  Index a_step, b_step, b_ld;
+  double *c;
+  Index c_ld;
+} Tile;
+
+typedef struct Kernels {
+  const char *name;
+  Index tile_rows, tile_cols; // the largest Tile
+  Index strip_rows;           // how many rows a chain of rotations carries in registers
+
+  void (*multiply_tile)(const Tile *tile);
+  // Lays A out in strips of tile_rows rows, each contiguous.
+  void (*pack_strips)(const Matrix *a, double *packed);
+  // y += αAx, and y += αAᵀx.
+  void (*combine_columns)(double alpha, const Matrix *a, const double *x, Index x_step, double *y);
+  void (*dot_columns)(double alpha, const Matrix *a, const double *x, double *y, Index y_step);
+  // xᵀy, and y += αx.
+  double (*dot)(Index count, const double *x, const double *y);
+  void (*axpy)(Index count, double alpha, const double *x, double *y);
+  // B := Aᵀ.
+  void (*transpose)(const Matrix *a, const Matrix *b);
+  // X := XU⁻¹ for the upper triangular U(i, j) = u[i·u_step + j·u_ld]. Steps may be negative.
+  void (*substitute)(const Matrix *x, const double *u, Index u_step, Index u_ld, bool unit);
+  // A := (I − τvvᵀ)A.
+  void (*reflect)(const Matrix *a, const double *v, double tau);
+  // A := AG₁G₂⋯, with line `origin` of the chains as column 0; or the same with each G conjugated.
+  void (*rotate_columns)(const Matrix *a, const Chain *chains, Index count, Index origin,
+                         bool conjugate);
+} Kernels;
+
+// The sets that this processor runs, slowest first. Returns how many.
+enum { MOST_KERNEL_SETS = 3 };
+int available_kernels(const Kernels *sets[MOST_KERNEL_SETS]);

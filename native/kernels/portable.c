@@ -1,0 +1,42 @@
+// The kernels in plain C. Pairs of doubles let a compiler use whatever vectors its target has.
+#include "kernels/kernels.h"
+
+enum { LANES = 2, TILE_VECTORS = 2, TILE_COLS = 4, STRIP_VECTORS = 4 };
+
+typedef struct {
+  double low, high;
+} Vector;
+
+static inline Vector splat(double x) { return (Vector){x, x}; }
+static inline Vector load(const double *p) { return (Vector){p[0], p[1]}; }
+static inline void store(double *p, Vector v) {
+  p[0] = v.low;
+  p[1] = v.high;
+}
+static inline Vector load_first(const double *p, Index count) {
+  return (Vector){p[0], count > 1 ? p[1] : 0};
+}
+static inline void store_first(double *p, Vector v, Index count) {
+  p[0] = v.low;
+  if (count > 1) p[1] = v.high;
+}
+static inline Vector add(Vector a, Vector b) { return (Vector){a.low + b.low, a.high + b.high}; }
+static inline Vector mul(Vector a, Vector b) { return (Vector){a.low * b.low, a.high * b.high}; }
+static inline Vector quotient(Vector a, Vector b) {
+  return (Vector){a.low / b.low, a.high / b.high};
+}
+static inline Vector mul_add(Vector a, Vector b, Vector c) { return add(mul(a, b), c); }
+static inline Vector mul_sub(Vector a, Vector b, Vector c) {
+  return (Vector){c.low - a.low * b.low, c.high - a.high * b.high};
+}
+static inline double sum_lanes(Vector v) { return v.low + v.high; }
+
+static inline void transpose_vectors(Vector v[LANES]) {
+  double corner = v[0].high;
+  v[0].high = v[1].low;
+  v[1].low = corner;
+}
+
+#include "kernels/simd/all.h"
+
+const Kernels portable_kernels = KERNEL_TABLE("portable");

@@ -1,0 +1,62 @@
+// The kernels, written once for any vector type. The including file defines
+//
+//   Vector, LANES           a register, and how many doubles it holds
+//   TILE_VECTORS, TILE_COLS the tile of a product that stays in registers (at most 4 vectors high)
+//   STRIP_VECTORS           the height of the strip that a chain of rotations carries (4)
+//   splat, load, store      with load_first and store_first for the first 1 to LANES entries
+//   add, mul, quotient      mul_add(a, b, c) = c + ab and mul_sub(a, b, c) = c − ab
+//   sum_lanes, transpose_vectors
+#pragma once
+
+// The top of a column: `vectors` registers, of which the last holds `tail` entries. Loops over a
+// strip unroll because `vectors` is a constant wherever a kernel's body is inlined.
+typedef struct {
+  int vectors;
+  Index tail;
+} Strip;
+
+static ALWAYS_INLINE Strip strip_of(int vectors, Index rows) {
+  return (Strip){vectors, rows - (Index)(vectors - 1) * LANES};
+}
+
+static ALWAYS_INLINE Vector load_strip(Strip strip, const double *p, Index v) {
+  bool whole = v + 1 < strip.vectors || strip.tail == LANES;
+  return whole ? load(p + v * LANES) : load_first(p + v * LANES, strip.tail);
+}
+
+static ALWAYS_INLINE void store_strip(Strip strip, double *p, Index v, Vector x) {
+  if (v + 1 < strip.vectors || strip.tail == LANES)
+    store(p + v * LANES, x);
+  else
+    store_first(p + v * LANES, x, strip.tail);
+}
+
+// Calls body(strip, …) with a strip of constant height for these rows, at most `most` vectors.
+#define WITH_STRIP(rows, most, body, ...)                                                          \
+  do {                                                                                             \
+    if ((rows) == (Index)(most)*LANES)                                                             \
+      body((Strip){most, LANES}, __VA_ARGS__);                                                     \
+    else if ((most) > 3 && (rows) > (Index)3 * LANES)                                              \
+      body(strip_of(4, rows), __VA_ARGS__);                                                        \
+    else if ((most) > 2 && (rows) > (Index)2 * LANES)                                              \
+      body(strip_of(3, rows), __VA_ARGS__);                                                        \
+    else if ((rows) > LANES)                                                                       \
+      body(strip_of(2, rows), __VA_ARGS__);                                                        \
+    else                                                                                           \
+      body(strip_of(1, rows), __VA_ARGS__);                                                        \
+  } while (0)
+
+enum { TILE_ROWS = TILE_VECTORS * LANES, STRIP_ROWS = STRIP_VECTORS * LANES };
+
+#include "kernels/simd/level2.h"
+#include "kernels/simd/level3.h"
+#include "kernels/simd/rotations.h"
+
+#define KERNEL_TABLE(set_name)                                                                     \
+  {                                                                                                \
+    .name = (set_name), .tile_rows = TILE_ROWS, .tile_cols = TILE_COLS, .strip_rows = STRIP_ROWS,  \
+    .multiply_tile = simd_multiply_tile, .pack_strips = simd_pack_strips,                          \
+    .combine_columns = simd_combine_columns, .dot_columns = simd_dot_columns, .dot = simd_dot,     \
+    .axpy = simd_axpy, .transpose = simd_transpose, .substitute = simd_substitute,                 \
+    .reflect = simd_reflect, .rotate_columns = simd_rotate_columns,                                \
+  }

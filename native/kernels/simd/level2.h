@@ -1,0 +1,103 @@
+// Kernels that read each entry once.
+#pragma once
+
+static double simd_dot(Index count, const double *x, const double *y) {
+  Vector sum[4] = {splat(0), splat(0), splat(0), splat(0)};
+  Index i = 0;
+  for (; i + (Index)4 * LANES <= count; i += (Index)4 * LANES) {
+    UNROLLED for (Index v = 0; v < 4; v++) {
+      sum[v] = mul_add(load(x + i + v * LANES), load(y + i + v * LANES), sum[v]);
+    }
+  }
+  for (; i + LANES <= count; i += LANES) sum[0] = mul_add(load(x + i), load(y + i), sum[0]);
+  if (i < count)
+    sum[1] = mul_add(load_first(x + i, count - i), load_first(y + i, count - i), sum[1]);
+  return sum_lanes(add(add(sum[0], sum[1]), add(sum[2], sum[3])));
+}
+
+static void simd_axpy(Index count, double alpha, const double *x, double *y) {
+  Vector factor = splat(alpha);
+  Index i = 0;
+  for (; i + LANES <= count; i += LANES) store(y + i, mul_add(factor, load(x + i), load(y + i)));
+  Index rest = count - i;
+  if (rest > 0)
+    store_first(y + i, mul_add(factor, load_first(x + i, rest), load_first(y + i, rest)), rest);
+}
+
+// Four columns share each pass over the vector.
+static ALWAYS_INLINE void combine_four(Strip strip, const double *a, Index ld, const Vector x[4],
+                                       double *y) {
+  Vector sum = load_strip(strip, y, 0);
+  UNROLLED for (Index j = 0; j < 4; j++) sum = mul_add(load_strip(strip, a + j * ld, 0), x[j], sum);
+  store_strip(strip, y, 0, sum);
+}
+
+static void simd_combine_columns(double alpha, const Matrix *a, const double *x, Index x_step,
+                                 double *y) {
+  Index rows = a->rows, ld = a->ld, j = 0;
+  for (; j + 4 <= a->cols; j += 4) {
+    const double *columns = &AT(*a, 0, j);
+    Vector weight[4];
+    UNROLLED for (Index k = 0; k < 4; k++) weight[k] = splat(alpha * x[(j + k) * x_step]);
+    Index i = 0;
+    for (; i + LANES <= rows; i += LANES)
+      combine_four(strip_of(1, LANES), columns + i, ld, weight, y + i);
+    if (i < rows) combine_four(strip_of(1, rows - i), columns + i, ld, weight, y + i);
+  }
+  for (; j < a->cols; j++) simd_axpy(rows, alpha * x[j * x_step], &AT(*a, 0, j), y);
+}
+
+static ALWAYS_INLINE void dot_four(Strip strip, const double *a, Index ld, const double *x,
+                                   Vector sum[4]) {
+  Vector weight = load_strip(strip, x, 0);
+  UNROLLED for (Index j = 0; j < 4; j++) {
+    sum[j] = mul_add(load_strip(strip, a + j * ld, 0), weight, sum[j]);
+  }
+}
+
+static void simd_dot_columns(double alpha, const Matrix *a, const double *x, double *y,
+                             Index y_step) {
+  Index rows = a->rows, ld = a->ld, j = 0;
+  for (; j + 4 <= a->cols; j += 4) {
+    const double *columns = &AT(*a, 0, j);
+    Vector sum[4] = {splat(0), splat(0), splat(0), splat(0)};
+    Index i = 0;
+    for (; i + LANES <= rows; i += LANES) dot_four(strip_of(1, LANES), columns + i, ld, x + i, sum);
+    if (i < rows) dot_four(strip_of(1, rows - i), columns + i, ld, x + i, sum);
+    UNROLLED for (Index k = 0; k < 4; k++) y[(j + k) * y_step] += alpha * sum_lanes(sum[k]);
+  }
+  for (; j < a->cols; j++) y[j * y_step] += alpha * simd_dot(rows, &AT(*a, 0, j), x);
+}
+
+static void simd_reflect(const Matrix *a, const double *v, double tau) {
+  for (Index j = 0; j < a->cols; j += 4) {
+    Matrix group = column_range(*a, j, min_index(4, a->cols - j));
+    double weight[4] = {0};
+    simd_dot_columns(-tau, &group, v, weight, 1);
+    for (Index k = 0; k < group.cols; k++) simd_axpy(a->rows, weight[k], v, &AT(group, 0, k));
+  }
+}
+
+// B := Aᵀ for an A of at most LANES × LANES entries.
+static ALWAYS_INLINE void transpose_square(const double *a, Index a_ld, Index rows, Index cols,
+                                           double *b, Index b_ld) {
+  Vector v[LANES];
+  UNROLLED for (Index j = 0; j < LANES; j++) {
+    v[j] = j < cols ? load_strip(strip_of(1, rows), a + j * a_ld, 0) : splat(0);
+  }
+  transpose_vectors(v);
+  UNROLLED for (Index i = 0; i < LANES; i++) {
+    if (i < rows) store_strip(strip_of(1, cols), b + i * b_ld, 0, v[i]);
+  }
+}
+
+static void simd_transpose(const Matrix *source, const Matrix *target) {
+  const Matrix a = *source, b = *target;
+  for (Index j = 0; j < a.cols; j += LANES) {
+    Index cols = min_index(LANES, a.cols - j), i = 0;
+    for (; cols == LANES && i + LANES <= a.rows; i += LANES)
+      transpose_square(&AT(a, i, j), a.ld, LANES, LANES, &AT(b, j, i), b.ld);
+    for (; i < a.rows; i += LANES)
+      transpose_square(&AT(a, i, j), a.ld, min_index(LANES, a.rows - i), cols, &AT(b, j, i), b.ld);
+  }
+}

@@ -1,0 +1,66 @@
+// Chains of rotations on a strip of rows. Consecutive rotations share a column, which stays in
+// registers: each entry is loaded and stored once for a whole chain.
+#pragma once
+
+static ALWAYS_INLINE void rotate_real_strip(Strip strip, double *a, Index ld, const Chain *chains,
+                                            Index count, Index origin) {
+  for (const Chain *chain = chains; chain < chains + count; chain++) {
+    if (chain->count == 0) continue;
+    const Index step = chain->step * ld;
+    double *x = a + (chain->first - origin) * ld;
+    Vector carried[4];
+    UNROLLED for (int v = 0; v < strip.vectors; v++) carried[v] = load_strip(strip, x, v);
+    for (const Rotation *g = chain->rotations, *end = g + chain->count; g < end; g++, x += step) {
+      Vector c = splat(g->c), s = splat(g->s.re), y[4];
+      UNROLLED for (int v = 0; v < strip.vectors; v++) y[v] = load_strip(strip, x + step, v);
+      UNROLLED for (int v = 0; v < strip.vectors; v++) {
+        store_strip(strip, x, v, mul_add(c, carried[v], mul(s, y[v])));
+        carried[v] = mul_sub(s, carried[v], mul(c, y[v]));
+      }
+    }
+    UNROLLED for (int v = 0; v < strip.vectors; v++) store_strip(strip, x, v, carried[v]);
+  }
+}
+
+// (x, y) := (cx + sy, cy − s̄x). The imaginary plane lies `plane` entries after the real one.
+static ALWAYS_INLINE void rotate_complex_strip(Strip strip, double *a, Index plane, Index ld,
+                                               const Chain *chains, Index count, Index origin,
+                                               double sine_sign) {
+  for (const Chain *chain = chains; chain < chains + count; chain++) {
+    if (chain->count == 0) continue;
+    const Index step = chain->step * ld;
+    double *x = a + (chain->first - origin) * ld;
+    Vector re[4], im[4];
+    UNROLLED for (int v = 0; v < strip.vectors; v++) {
+      re[v] = load_strip(strip, x, v);
+      im[v] = load_strip(strip, x + plane, v);
+    }
+    for (const Rotation *g = chain->rotations, *end = g + chain->count; g < end; g++, x += step) {
+      Vector c = splat(g->c), s = splat(g->s.re), t = splat(sine_sign * g->s.im);
+      UNROLLED for (int v = 0; v < strip.vectors; v++) {
+        Vector y_re = load_strip(strip, x + step, v), y_im = load_strip(strip, x + step + plane, v);
+        Vector x_re = re[v], x_im = im[v];
+        store_strip(strip, x, v, mul_add(c, x_re, mul_sub(t, y_im, mul(s, y_re))));
+        store_strip(strip, x + plane, v, mul_add(c, x_im, mul_add(t, y_re, mul(s, y_im))));
+        re[v] = mul_sub(s, x_re, mul_sub(t, x_im, mul(c, y_re)));
+        im[v] = mul_sub(s, x_im, mul_add(t, x_re, mul(c, y_im)));
+      }
+    }
+    UNROLLED for (int v = 0; v < strip.vectors; v++) {
+      store_strip(strip, x, v, re[v]);
+      store_strip(strip, x + plane, v, im[v]);
+    }
+  }
+}
+
+static void simd_rotate_columns(const Matrix *a, const Chain *chains, Index count, Index origin,
+                                bool conjugate) {
+  for (Index i = 0; i < a->rows; i += STRIP_ROWS) {
+    Index rows = min_index(STRIP_ROWS, a->rows - i);
+    if (a->im)
+      WITH_STRIP(rows, STRIP_VECTORS, rotate_complex_strip, a->re + i, a->im - a->re, a->ld, chains,
+                 count, origin, conjugate ? -1.0 : 1.0);
+    else
+      WITH_STRIP(rows, STRIP_VECTORS, rotate_real_strip, a->re + i, a->ld, chains, count, origin);
+  }
+}

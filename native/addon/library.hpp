@@ -1,0 +1,40 @@
+// The C library as the addon sees it: the routines, the chosen kernels, and one running solve.
+#pragma once
+
+#include <cfloat>
+#include <cmath>
+#include <cstddef>
+#include <vector>
+
+extern "C" {
+#include "base/wire.h"
+#include "kernels/kernels.h"
+}
+
+namespace symplect {
+
+// Every routine; a request names one by its position here.
+const std::vector<const Routine *> &allRoutines();
+
+// A job that has run one request and holds its reply.
+class Solve {
+public:
+  Solve(Host host, double *request, size_t available);
+  ~Solve() { close_job(&job); }
+  Solve(const Solve &) = delete;
+  Solve &operator=(const Solve &) = delete;
+
+  size_t requestLength() const { return consumed; }
+  size_t replyLength(bool attached) const { return size_t(reply_length(&call, attached)); }
+  bool writeReply(double *reply, Attach attach = nullptr, void *context = nullptr) const {
+    return write_reply(&call, reply, attach, context);
+  }
+
+private:
+  Job job;
+  Call call;
+  size_t consumed;
+  char firstMemory[32 * 1024]; // small problems never reach the heap
+};
+
+} // namespace symplect

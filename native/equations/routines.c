@@ -1,0 +1,3 @@
+#include "base/call.h"
+
+const Routine equation_routines[] = {{NULL, NULL}};

@@ -1,0 +1,3 @@
+#include "base/call.h"
+
+const Routine hamiltonian_routines[] = {{NULL, NULL}};

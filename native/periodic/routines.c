@@ -1,0 +1,3 @@
+#include "base/call.h"
+
+const Routine periodic_routines[] = {{NULL, NULL}};

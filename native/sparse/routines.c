@@ -1,0 +1,3 @@
+#include "base/call.h"
+
+const Routine sparse_routines[] = {{NULL, NULL}};

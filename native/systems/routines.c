@@ -1,0 +1,3 @@
+#include "base/call.h"
+
+const Routine system_routines[] = {{NULL, NULL}};

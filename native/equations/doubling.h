@@ -1,0 +1,41 @@
+// The structure-preserving doubling algorithm, SDA (Chu, Fan, Lin and Wang, 2004).
+#pragma once
+
+#include "base/matrix.h"
+
+// The map X ↦ H + AᴴX(I + GX)⁻¹A with G and H Hermitian, which is the symplectic pencil
+// [A 0; −H I] − λ[I G; 0 Aᴴ]. A is p×n, G is p×p and H is n×n, all of one field: the map takes the
+// X of order p after a time step to the X of order n before it.
+typedef struct {
+  Matrix a, g, h;
+} RiccatiMap;
+
+RiccatiMap new_riccati_map(Job *job, Index p, Index n, Field field);
+
+// result := earlier ∘ later, the map of two time steps. With W = I + G₁H₂, where 1 is the earlier,
+//
+//   A = A₂W⁻¹A₁,   G = G₂ + A₂W⁻¹G₁A₂ᴴ,   H = H₁ + A₁ᴴH₂W⁻¹A₁.
+//
+// The result may be either operand, if its shapes fit. Returns false, changing nothing, if W is
+// singular.
+bool compose_riccati_maps(Job *job, RiccatiMap earlier, RiccatiMap later, RiccatiMap result);
+
+// One step of doubling: map := map ∘ map.
+static inline bool double_riccati_map(Job *job, RiccatiMap map) {
+  return compose_riccati_maps(job, map, map, map);
+}
+
+typedef enum {
+  CONVERGED, // H has stopped changing
+  STAGNATED, // its changes are small but have stopped falling, as with a pole on the unit circle
+  BROKE_DOWN // W was singular, or the iterates overflowed or did not settle
+} Convergence;
+
+typedef struct {
+  Convergence outcome;
+  int steps;
+} Iteration;
+
+// Doubles the map in place until H settles at a fixed point X. Then G is the solution of the dual
+// equation, if that has a stabilizing one. X need not be stabilizing: H = 0 stays 0 whatever A is.
+Iteration iterate_doubling(Job *job, RiccatiMap map);

@@ -1,6 +1,7 @@
 // The kernels and factorizations as routines, for the tests and benchmarks that check them alone.
 #include "base/call.h"
 #include "dense/cholesky.h"
+#include "dense/hermitian_eigen.h"
 #include "dense/lu.h"
 #include "dense/qr.h"
 #include "kernels/gemm.h"
@@ -92,12 +93,21 @@ static void run_rq(Job *job, Call *call) {
   put_matrix(call, z);
 }
 
+static void run_hermitian_eigen(Job *job, Call *call) {
+  bool with_vectors = take_flag(call);
+  Matrix a = take_square_matrix(call);
+  HermitianEigen eigen = hermitian_eigen(job, a, with_vectors);
+  put_numbers(call, eigen.values, a.rows);
+  put_matrix(call, eigen.vectors);
+}
+
 const Routine dense_routines[] = {
     {"gemm", run_gemm},
     {"rotate", run_rotate},
     {"triangularSolve", run_triangular_solve},
     {"luSolve", run_lu_solve},
     {"cholesky", run_cholesky},
+    {"hermitianEigen", run_hermitian_eigen},
     {"qr", run_qr},
     {"rq", run_rq},
     {NULL, NULL},

@@ -5,6 +5,8 @@
 #include <math.h>
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
+#include <string.h>
 
 #define EPSILON DBL_EPSILON // 2⁻⁵²
 #define PI 3.14159265358979323846
@@ -20,9 +22,21 @@ static inline double larger(double a, double b) { return a > b ? a : b; }
 
 // The e with 2^(e−1) ≤ |x| < 2^e; 0 for zero and for what is not finite.
 static inline int exponent_of(double x) {
-  int exponent = 0;
-  if (isfinite(x)) (void)frexp(x, &exponent);
+  uint64_t bits;
+  memcpy(&bits, &x, sizeof bits);
+  int exponent = (int)(bits >> 52 & 0x7ff);
+  if (exponent != 0) return exponent == 0x7ff ? 0 : exponent - 1022;
+  (void)frexp(x, &exponent);
   return exponent;
+}
+
+// x · 2^e, as ldexp gives it, but inline.
+static inline double times_power_of_two(double x, int e) {
+  if (e < -1022 || e > 1023) return ldexp(x, e);
+  uint64_t bits = (uint64_t)(e + 1023) << 52;
+  double power;
+  memcpy(&power, &bits, sizeof power);
+  return x * power;
 }
 
 typedef struct {
@@ -40,7 +54,7 @@ static inline Complex c_add(Complex a, Complex b) { return complex_of(a.re + b.r
 static inline Complex c_sub(Complex a, Complex b) { return complex_of(a.re - b.re, a.im - b.im); }
 static inline Complex c_scale(double t, Complex z) { return complex_of(t * z.re, t * z.im); }
 static inline Complex c_ldexp(Complex z, int e) {
-  return complex_of(ldexp(z.re, e), ldexp(z.im, e));
+  return complex_of(times_power_of_two(z.re, e), times_power_of_two(z.im, e));
 }
 static inline Complex c_mul(Complex a, Complex b) {
   return complex_of(a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re);

@@ -32,6 +32,27 @@ static inline Scaled scaled_div(Scaled a, Scaled b) {
   return scaled_of(c_div(a.mantissa, b.mantissa), a.exponent - b.exponent);
 }
 
+static inline Scaled scaled_neg(Scaled x) { return (Scaled){c_neg(x.mantissa), x.exponent}; }
+
+// x / 2^exponent as a plain number.
+static inline Complex scaled_in_units(Scaled x, int exponent) {
+  return c_ldexp(x.mantissa, x.exponent - exponent);
+}
+
+// The sum and the difference of finite numbers.
+static inline Scaled scaled_add(Scaled a, Scaled b) {
+  if (scaled_is_zero(a) || scaled_is_zero(b)) return scaled_is_zero(a) ? b : a;
+  int exponent = a.exponent > b.exponent ? a.exponent : b.exponent;
+  return scaled_of(c_add(scaled_in_units(a, exponent), scaled_in_units(b, exponent)), exponent);
+}
+static inline Scaled scaled_sub(Scaled a, Scaled b) { return scaled_add(a, scaled_neg(b)); }
+
+// The root with Re ≥ 0 of a finite number.
+static inline Scaled scaled_sqrt(Scaled x) {
+  int half = x.exponent / 2;
+  return scaled_of(c_sqrt(scaled_in_units(x, 2 * half)), half);
+}
+
 // log₂|x|, to compare moduli.
 static inline double scaled_log2(Scaled x) { return log2(c_abs(x.mantissa)) + x.exponent; }
 

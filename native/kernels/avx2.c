@@ -37,6 +37,7 @@ static inline Vector mul(Vector a, Vector b) { return _mm256_mul_pd(a, b); }
 static inline Vector quotient(Vector a, Vector b) { return _mm256_div_pd(a, b); }
 static inline Vector mul_add(Vector a, Vector b, Vector c) { return _mm256_fmadd_pd(a, b, c); }
 static inline Vector mul_sub(Vector a, Vector b, Vector c) { return _mm256_fnmadd_pd(a, b, c); }
+static inline double scalar_mul_add(double a, double b, double c) { return fma(a, b, c); }
 static inline double sum_lanes(Vector v) {
   __m128d pair = _mm_add_pd(_mm256_castpd256_pd128(v), _mm256_extractf128_pd(v, 1));
   return _mm_cvtsd_f64(_mm_add_sd(pair, _mm_unpackhi_pd(pair, pair)));

@@ -30,6 +30,7 @@ static inline Vector mul(Vector a, Vector b) { return _mm512_mul_pd(a, b); }
 static inline Vector quotient(Vector a, Vector b) { return _mm512_div_pd(a, b); }
 static inline Vector mul_add(Vector a, Vector b, Vector c) { return _mm512_fmadd_pd(a, b, c); }
 static inline Vector mul_sub(Vector a, Vector b, Vector c) { return _mm512_fnmadd_pd(a, b, c); }
+static inline double scalar_mul_add(double a, double b, double c) { return fma(a, b, c); }
 static inline double sum_lanes(Vector v) { return _mm512_reduce_add_pd(v); }
 
 // Three rounds exchange single entries, pairs and quadruples.

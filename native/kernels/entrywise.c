@@ -116,6 +116,13 @@ void clear_below(Matrix a, Index bandwidth) {
     set_zero(trailing(column(a, j), j + bandwidth + 1, 0));
 }
 
+bool has_lower_bandwidth(Matrix a, Index bandwidth) {
+  for (Index j = 0; j < a.cols; j++)
+    for (Index i = j + bandwidth + 1; i < a.rows; i++)
+      if (!c_is_zero(entry(a, i, j))) return false;
+  return true;
+}
+
 static void swap_planes(Matrix a, Matrix b) {
   for (Index j = 0; j < a.cols; j++)
     for (Index i = 0; i < a.rows; i++) {

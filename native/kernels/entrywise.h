@@ -42,6 +42,8 @@ void make_skew_hermitian(Matrix a);
 void mirror_upper(Matrix a, double sign);
 // Clears the entries with i > j + bandwidth: 0 leaves a triangle, 1 a Hessenberg matrix.
 void clear_below(Matrix a, Index bandwidth);
+// True if those entries are zero already.
+bool has_lower_bandwidth(Matrix a, Index bandwidth);
 
 // Exchanges the entries of two views of one shape and field.
 void swap_matrices(Matrix a, Matrix b);

@@ -2,6 +2,7 @@
 // headers of this folder.
 #pragma once
 
+#include "kernels/entrywise.h"
 #include "kernels/rotation.h"
 
 // One tile of C := αAB + βC, where A(i, p) = a[i + p·a_step] and B(p, j) = b[p·b_step + j·b_ld].
@@ -38,6 +39,11 @@ typedef struct Kernels {
   // A := AG₁G₂⋯, with line `origin` of the chains as column 0; or the same with each G conjugated.
   void (*rotate_columns)(const Matrix *a, const Chain *chains, Index count, Index origin,
                          bool conjugate);
+  // The real cases of kernels/passage.h, entry by entry. A pair is the two rotations that move a
+  // double-shift bulge: the first acts on the lines (j + 1, j + 2), the second on (j, j + 1).
+  void (*pass_chain)(const Matrix *t, Side entry, const Chain *in, Rotation *out);
+  void (*pass_pair)(const Matrix *t, Side entry, Index j, Rotation pair[2]);
+  void (*rotate_by_pair)(const Matrix *a, Side side, Index j, const Rotation pair[2]);
 } Kernels;
 
 // The sets that this processor runs, slowest first. Returns how many.

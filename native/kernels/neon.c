@@ -25,6 +25,7 @@ static inline Vector mul(Vector a, Vector b) { return vmulq_f64(a, b); }
 static inline Vector quotient(Vector a, Vector b) { return vdivq_f64(a, b); }
 static inline Vector mul_add(Vector a, Vector b, Vector c) { return vfmaq_f64(c, a, b); }
 static inline Vector mul_sub(Vector a, Vector b, Vector c) { return vfmsq_f64(c, a, b); }
+static inline double scalar_mul_add(double a, double b, double c) { return fma(a, b, c); }
 static inline double sum_lanes(Vector v) { return vaddvq_f64(v); }
 
 static inline void transpose_vectors(Vector v[LANES]) {

@@ -29,6 +29,7 @@ static inline Vector mul_add(Vector a, Vector b, Vector c) { return add(mul(a, b
 static inline Vector mul_sub(Vector a, Vector b, Vector c) {
   return (Vector){c.low - a.low * b.low, c.high - a.high * b.high};
 }
+static inline double scalar_mul_add(double a, double b, double c) { return a * b + c; }
 static inline double sum_lanes(Vector v) { return v.low + v.high; }
 
 static inline void transpose_vectors(Vector v[LANES]) {

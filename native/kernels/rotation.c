@@ -35,6 +35,36 @@ void rotate_row_pair(Matrix a, Index x, Index y, Rotation g) {
   rotate_lines(a, x, y, a.ld, a.cols, conjugate_rotation(g));
 }
 
+// Each rotation needs only the running sum of squares, so their square roots overlap in time.
+static Index gather_real_weight(Chain chain, double *v) {
+  double weight = *v, square = weight * weight;
+  Index i = 0;
+  for (; i < chain.count && weight != 0; i++, v += chain.step) {
+    double next = v[chain.step];
+    square += next * next;
+    if (!is_safe_square(square)) break;
+    double r = sqrt(square);
+    chain.rotations[i] = (Rotation){next / r, {-weight / r, 0}};
+    *v = 0;
+    weight = r;
+  }
+  *v = weight;
+  return i;
+}
+
+void gather_weight(Chain chain, Matrix v) {
+  for (Index i = 0; i < chain.count; i++) {
+    if (!v.im)
+      i += gather_real_weight(subchain(chain, i, chain.count - i),
+                              &AT(v, chain.first + i * chain.step, 0));
+    if (i == chain.count) break;
+    Index x = chain.first + i * chain.step, y = x + chain.step;
+    chain.rotations[i] = flipped_rotation(rotation_toward(entry(v, y, 0), entry(v, x, 0)));
+    rotate_row_pair(v, x, y, chain.rotations[i]);
+    set_entry(v, x, 0, c_real(0));
+  }
+}
+
 void rotate_columns(Job *job, Matrix a, const Chain *chains, Index count) {
   if (!is_empty(a)) job->host.kernels->rotate_columns(&a, chains, count, 0, false);
 }

@@ -64,6 +64,10 @@ static inline Chain subchain(Chain chain, Index from, Index count) {
   return (Chain){chain.rotations + from, chain.first + from * chain.step, chain.step, count};
 }
 
+// Fills the chain with the rotations that, on the rows of the column v, move all its weight into
+// the chain's last line; and applies them to v, whose zeros are exact.
+void gather_weight(Chain chain, Matrix v);
+
 // A := AG and A := GᴴA, where G is the product of the chains in their order. Many chains at once
 // cost far less than one after another, above all on rows.
 void rotate_columns(Job *job, Matrix a, const Chain *chains, Index count);

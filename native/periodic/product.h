@@ -51,6 +51,15 @@ static inline Index block_order(const PeriodicProduct *p, Index i) {
 // Gives the product the bases Q_k = I.
 void start_bases(Job *job, PeriodicProduct *p);
 
+// The same views, renumbered so that the Hessenberg factor is factor 0 and has the sign +. If its
+// sign was −, this is the inverse product, which has the same Schur forms.
+PeriodicProduct oriented_product(Job *job, const PeriodicProduct *p);
+
+// Scales each factor whose norm is far from 1 by a power of two, so that products of a few entries
+// cannot overflow. Returns the exponents that `unscale_factors` needs.
+int *scale_factors(Job *job, PeriodicProduct *p);
+void unscale_factors(PeriodicProduct *p, const int *exponents);
+
 // A copy of the diagonal blocks at `first`, of order `count`, as a product with the bases I.
 PeriodicProduct new_window(Job *job, const PeriodicProduct *p, Index first, Index count);
 

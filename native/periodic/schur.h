@@ -17,7 +17,7 @@ void periodic_hessenberg(Job *job, PeriodicProduct *p);
 // caller decides what that means. Fails with NO_CONVERGENCE.
 void periodic_qz(Job *job, PeriodicProduct *p, SchurGoal goal, Scaled *eigenvalues);
 
-// Both steps.
+// Both steps. A product that is triangular already keeps its diagonals as they are.
 void periodic_schur(Job *job, PeriodicProduct *p, SchurGoal goal, Scaled *eigenvalues);
 
 // Reads the eigenvalues off a Schur form.

@@ -6,6 +6,7 @@
 //   splat, load, store      with load_first and store_first for the first 1 to LANES entries
 //   add, mul, quotient      mul_add(a, b, c) = c + ab and mul_sub(a, b, c) = c − ab
 //   sum_lanes, transpose_vectors
+//   scalar_mul_add          c + ab for doubles, fused where that is one instruction
 #pragma once
 
 // The top of a column: `vectors` registers, of which the last holds `tail` entries. Loops over a
@@ -50,6 +51,7 @@ enum { TILE_ROWS = TILE_VECTORS * LANES, STRIP_ROWS = STRIP_VECTORS * LANES };
 
 #include "kernels/simd/level2.h"
 #include "kernels/simd/level3.h"
+#include "kernels/simd/passage.h"
 #include "kernels/simd/rotations.h"
 
 #define KERNEL_TABLE(set_name)                                                                     \
@@ -58,5 +60,6 @@ enum { TILE_ROWS = TILE_VECTORS * LANES, STRIP_ROWS = STRIP_VECTORS * LANES };
     .multiply_tile = simd_multiply_tile, .pack_strips = simd_pack_strips,                          \
     .combine_columns = simd_combine_columns, .dot_columns = simd_dot_columns, .dot = simd_dot,     \
     .axpy = simd_axpy, .transpose = simd_transpose, .substitute = simd_substitute,                 \
-    .reflect = simd_reflect, .rotate_columns = simd_rotate_columns,                                \
+    .reflect = simd_reflect, .rotate_columns = simd_rotate_columns, .pass_chain = simd_pass_chain, \
+    .pass_pair = simd_pass_pair, .rotate_by_pair = simd_rotate_by_pair,                            \
   }

@@ -1,0 +1,178 @@
+// The implicitly shifted sweep. A train of bulges advances inside a window on the diagonal; the
+// rotations are logged, and reach everything outside the window as chains.
+#include "kernels/kernels.h"
+#include "periodic/circuit.h"
+#include "periodic/corner.h"
+#include "periodic/sweep.h"
+
+enum { MOST_BULGES = 16, SHORTEST_ADVANCE = 22 };
+
+typedef struct {
+  PeriodicProduct *p;
+  Index first, last; // the unreduced block
+  const Scaled *shifts;
+  Index bulges;
+  Index size;         // rotations in a bulge: 1 if complex, 2 if real
+  Index top, bottom;  // the lines of the current window
+  Index start, steps; // its first moment, and how many it has
+  Rotation *log;      // by space, bulge, rotation and step
+  Index log_steps;
+} Train;
+
+// Where bulge b stands at a moment. It exists from `first` to `last − 1`.
+static Index position(const Train *train, Index b, Index moment) {
+  return train->first + moment - b * (train->size + 1);
+}
+
+static Rotation *log_of(const Train *train, Index space, Index b, Index r) {
+  return train->log + ((space * train->bulges + b) * train->size + r) * train->log_steps;
+}
+
+// The top of the first column of the shift polynomial in M = HR, up to a factor.
+static void shifted_column(const Train *train, const Scaled *shifts, Complex x[3]) {
+  Index i = train->first;
+  Corner m = corner_at(train->p, i);
+  Scaled v[3] = {scaled_sub(m.m11, shifts[0]), m.m21, scaled_of(c_real(0), 0)};
+  if (train->size == 2) {
+    Scaled m32 = scaled_mul(scaled_of(entry(train->p->factors[0], i + 2, i + 1), 0), m.r22);
+    v[1] = scaled_mul(m.m21, scaled_add(v[0], scaled_sub(m.m22, shifts[1])));
+    v[0] = scaled_add(scaled_mul(v[0], scaled_sub(m.m11, shifts[1])), scaled_mul(m.m12, m.m21));
+    v[2] = scaled_mul(m.m21, m32);
+  }
+  int unit = INT32_MIN / 2;
+  for (int k = 0; k < 3; k++)
+    if (!scaled_is_zero(v[k]) && v[k].exponent > unit) unit = v[k].exponent;
+  for (int k = 0; k < 3; k++) x[k] = scaled_in_units(v[k], unit);
+}
+
+// The rotations that start bulge b, or push it from column j − 1 into column j. g[size − 1] acts
+// on the rows (j, j + 1); a real bulge has g[0] before it, on (j + 1, j + 2).
+static void bulge_rotations(const Train *train, Index b, Index j, Rotation g[2]) {
+  Matrix h = train->p->factors[0];
+  Index length = min_index(train->size + 1, train->last - j + 1);
+  Complex x[3] = {{0, 0}, {0, 0}, {0, 0}};
+  if (j == train->first)
+    shifted_column(train, train->shifts + b * train->size, x);
+  else
+    for (Index i = 0; i < length; i++) x[i] = entry(h, j + i, j - 1);
+
+  if (train->size == 2) {
+    g[0] = real_rotation_toward(x[1].re, x[2].re);
+    x[1].re = g[0].c * x[1].re + g[0].s.re * x[2].re;
+    g[1] = real_rotation_toward(x[0].re, x[1].re);
+    x[0].re = g[1].c * x[0].re + g[1].s.re * x[1].re;
+  } else {
+    g[0] = rotation_toward(x[0], x[1]);
+    x[0] = c_add(c_scale(g[0].c, x[0]), c_mul(c_conj(g[0].s), x[1]));
+  }
+  for (Index i = 0; j > train->first && i < length; i++)
+    set_entry(h, j + i, j - 1, i == 0 ? x[0] : c_real(0));
+}
+
+// Moves every bulge one place, within the window. The bulges are independent, and go through each
+// factor together so that their square roots overlap in time.
+static void advance(Job *job, const Train *train, Index moment) {
+  const Kernels *kernels = job->host.kernels;
+  const PeriodicProduct *p = train->p;
+  Index size = train->size, top = train->top, width = train->bottom - top + 1;
+  Index step = moment - train->start, lead = 0, end = train->bulges;
+  while (lead < end && position(train, lead, moment) >= train->last) lead++;
+  while (lead < end && position(train, end - 1, moment) < train->first) end--;
+
+  Rotation g[MOST_BULGES][2];
+  Matrix h = p->factors[0];
+  for (Index b = lead; b < end; b++) {
+    Index j = position(train, b, moment);
+    Matrix rows = column_range(h, j, train->bottom - j + 1);
+    bulge_rotations(train, b, j, g[b]);
+    if (size == 2 && j + 1 < train->last)
+      kernels->rotate_by_pair(&rows, LEFT, j, g[b]);
+    else
+      rotate_row_pair(rows, j, j + 1, g[b][size - 1]);
+  }
+
+  for (Index k = 1; k < p->period; k++) {
+    Matrix t = block(p->factors[k], top, top, width, width);
+    for (Index b = lead; b < end; b++) {
+      Index j = position(train, b, moment);
+      for (Index r = 0; r < size; r++) log_of(train, k, b, r)[step] = g[b][r];
+      if (size == 2 && j + 1 < train->last)
+        kernels->pass_pair(&t, entry_side(p, k), j - top, g[b]);
+      else
+        g[b][size - 1] = pass_rotation(job, t, entry_side(p, k), j - top, g[b][size - 1]);
+    }
+  }
+
+  for (Index b = lead; b < end; b++) {
+    Index j = position(train, b, moment);
+    Matrix columns = row_range(h, top, min_index(j + size + 1, train->last) - top + 1);
+    for (Index r = 0; r < size; r++) log_of(train, 0, b, r)[step] = g[b][r];
+    if (size == 2 && j + 1 < train->last)
+      kernels->rotate_by_pair(&columns, RIGHT, j, g[b]);
+    else
+      rotate_column_pair(columns, j, j + 1, g[b][size - 1]);
+  }
+}
+
+// The log of one space as chains. A bulge's lower rotations may all come before its upper ones,
+// and one bulge's before the next one's: only rotations on disjoint lines change places.
+static Index logged_chains(const Train *train, Index space, Chain chains[2 * MOST_BULGES]) {
+  Index count = 0;
+  for (Index b = 0; b < train->bulges; b++)
+    for (Index r = 0; r < train->size; r++) {
+      Index offset = train->size - 1 - r, at_start = position(train, b, train->start);
+      Index from = max_index(at_start, train->first);
+      Index to = min_index(at_start + train->steps, train->last - offset);
+      if (to > from)
+        chains[count++] =
+            (Chain){log_of(train, space, b, r) + (from - at_start), from + offset, 1, to - from};
+    }
+  return count;
+}
+
+static void update_outside(Job *job, const Train *train) {
+  const PeriodicProduct *p = train->p;
+  Chain chains[2 * MOST_BULGES];
+  if (!p->bases && train->top == 0 && train->bottom == p->order - 1) return;
+  for (Index space = 0; space < p->period; space++) {
+    Index count = logged_chains(train, space, chains);
+    Index neighbours[2] = {previous_in_period(p, space), space};
+    for (int side = 0; side < 2; side++) {
+      Matrix a = p->factors[neighbours[side]];
+      if ((p->signs[neighbours[side]] > 0) == (side == 0))
+        rotate_rows(job, trailing(a, 0, train->bottom + 1), chains, count);
+      else
+        rotate_columns(job, row_range(a, 0, train->top), chains, count);
+    }
+    rotate_columns(job, basis_of(p, space), chains, count);
+  }
+}
+
+static void run_train(Job *job, Train *train) {
+  Index span = (train->bulges - 1) * (train->size + 1);
+  Index moments = train->last - train->first + span;
+  Index stride = max_index(SHORTEST_ADVANCE, span + train->size + 1);
+  Mark start = mark(job);
+  train->log_steps = min_index(moments, stride + stride / 2);
+  train->log = allocate_uninitialized(
+      job, train->p->period * train->bulges * train->size * train->log_steps, sizeof(Rotation));
+  for (train->start = 0; train->start < moments; train->start += train->steps) {
+    Index left = moments - train->start;
+    train->steps = left <= train->log_steps ? left : stride;
+    train->top = max_index(train->first, position(train, train->bulges - 1, train->start));
+    train->bottom =
+        min_index(train->last, position(train, 0, train->start + train->steps - 1) + train->size);
+    for (Index step = 0; step < train->steps; step++) advance(job, train, train->start + step);
+    update_outside(job, train);
+    checkpoint(job);
+  }
+  release(job, start);
+}
+
+void shifted_sweep(Job *job, PeriodicProduct *p, Index first, Index last, const Scaled *shifts,
+                   Index shift_count) {
+  Train train = {.p = p, .first = first, .last = last, .shifts = shifts};
+  train.size = is_complex(p->factors[0]) ? 1 : 2;
+  train.bulges = min_index(shift_count / train.size, MOST_BULGES);
+  run_train(job, &train);
+}

@@ -4,6 +4,7 @@
 #include "dense/hermitian_eigen.h"
 #include "dense/lu.h"
 #include "dense/qr.h"
+#include "dense/svd.h"
 #include "kernels/gemm.h"
 #include "kernels/rotation.h"
 #include "kernels/triangular.h"
@@ -101,6 +102,15 @@ static void run_hermitian_eigen(Job *job, Call *call) {
   put_matrix(call, eigen.vectors);
 }
 
+static void run_svd(Job *job, Call *call) {
+  SvdVectors vectors = (SvdVectors)take_integer(call, VALUES_ONLY, FULL_VECTORS);
+  Matrix a = take_matrix(call, ANY, ANY);
+  Svd result = svd(job, a, vectors);
+  put_numbers(call, result.values, min_index(a.rows, a.cols));
+  put_matrix(call, result.u);
+  put_matrix(call, result.v);
+}
+
 const Routine dense_routines[] = {
     {"gemm", run_gemm},
     {"rotate", run_rotate},
@@ -110,5 +120,6 @@ const Routine dense_routines[] = {
     {"hermitianEigen", run_hermitian_eigen},
     {"qr", run_qr},
     {"rq", run_rq},
+    {"svd", run_svd},
     {NULL, NULL},
 };

@@ -1,1 +1,3 @@
 export * from './pencil';
+export * from './construction';
+export * from './t-hamiltonian';

@@ -1,4 +1,13 @@
 import { promised } from '../core/promised';
 import * as family from '.';
 
-export const { shhEigenvalues, shhStableSubspace } = promised(family);
+export const {
+  shhEigenvalues,
+  shhStableSubspace,
+  lqPencil,
+  skewHamiltonianFactor,
+  tHamiltonianEigenvalues,
+  tHamiltonianSchur,
+  tSymplecticQr,
+  tSymplecticUrv,
+} = promised(family);

@@ -4,6 +4,7 @@ extern "C" {
 extern const Routine dense_routines[];
 extern const Routine periodic_routines[];
 extern const Routine hamiltonian_routines[];
+extern const Routine hamiltonian_matrix_routines[];
 extern const Routine equation_routines[];
 extern const Routine periodic_equation_routines[];
 extern const Routine sparse_routines[];
@@ -13,13 +14,14 @@ extern const Routine system_routines[];
 namespace symplect {
 
 static const Routine *const families[] = {
-    dense_routines,             //
-    periodic_routines,          //
-    hamiltonian_routines,       //
-    equation_routines,          //
-    periodic_equation_routines, //
-    sparse_routines,            //
-    system_routines,            //
+    dense_routines,              //
+    periodic_routines,           //
+    hamiltonian_routines,        //
+    hamiltonian_matrix_routines, //
+    equation_routines,           //
+    periodic_equation_routines,  //
+    sparse_routines,             //
+    system_routines,             //
 };
 
 const std::vector<const Routine *> &allRoutines() {

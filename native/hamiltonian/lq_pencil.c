@@ -1,18 +1,11 @@
 #include "hamiltonian/lq_pencil.h"
 
-#include "kernels/entrywise.h"
+#include "hamiltonian/symplectic_unit.h"
 
 static ShhPencil new_zero_pencil(Job *job, Index order, Field field) {
   return (ShhPencil){.s = new_matrix(job, order, order, field),
                      .h = new_matrix(job, order, order, field),
                      .balance = true};
-}
-
-// A := JA.
-static void multiply_by_j(Matrix a) {
-  Matrix upper = row_range(a, 0, a.rows / 2), lower = trailing(a, a.rows / 2, 0);
-  swap_matrices(upper, lower);
-  scale_matrix(-1, lower);
 }
 
 // A weight for an added variable that upsets no norm.
@@ -55,7 +48,7 @@ ShhPencil new_lq_pencil(Job *job, LqData data) {
                   block(form, at[k], at[l], count[k], count[l]));
   }
   if (m % 2 != 0) AT(form, 2 * half - 1, 2 * half - 1) = typical_weight(data.r);
-  multiply_by_j(form);
+  multiply_by_j(LEFT, PLAIN, form);
   return pencil;
 }
 
@@ -74,7 +67,7 @@ ShhPencil new_even_pencil(Job *job, Matrix n, Matrix m) {
   copy_matrix(n, block(pencil.s, 0, 0, order, order));
   copy_matrix(m, block(pencil.h, 0, 0, order, order));
   if (order % 2 != 0) AT(pencil.h, order, order) = typical_weight(m);
-  multiply_by_j(pencil.s);
-  multiply_by_j(pencil.h);
+  multiply_by_j(LEFT, PLAIN, pencil.s);
+  multiply_by_j(LEFT, PLAIN, pencil.h);
   return pencil;
 }

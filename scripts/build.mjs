@@ -19,7 +19,7 @@ function install() {
   const { dependencies, devDependencies } = JSON.parse(readFileSync(join(root, 'package.json')));
   const names = Object.keys({ ...dependencies, ...devDependencies });
   if (names.some((name) => !existsSync(join(root, 'node_modules', name)))) {
-    run('npm', ['ci', '--include=dev', '--ignore-scripts']);
+    run('npm', ['install', '--no-save', '--include=dev', '--ignore-scripts']);
   }
 }
 

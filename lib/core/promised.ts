@@ -1,17 +1,7 @@
 // The promised form of a solver.
-import { describe, invalid } from './errors';
-import { type CommonOptions, isRecord } from './options';
-import { submit } from './scheduler';
 import { type RealProblem, type RealResult, type Recipe, recipeOf, type Solver } from './solver';
+import { type PromiseOptions, Supervisor } from './supervisor';
 import { encode, NativeCall, Reply } from './wire';
-
-/** The further options of a promised solver. */
-export interface PromiseOptions extends CommonOptions {
-  /** Cancels the solve, queued or running; the promise is rejected with the signal's reason. */
-  signal?: AbortSignal;
-  /** Hears the fraction done, which rises to 1. If it throws, the solve fails with that error. */
-  onProgress?: (fraction: number) => void;
-}
 
 /** A solver that runs off the event loop. It reads its problem before it returns. */
 export interface PromisedSolver<Problem, Options, Result> {
@@ -25,32 +15,28 @@ type Promised<Family> = {
     : never;
 };
 
-function splitOptions(options: unknown): PromiseOptions & { rest: unknown } {
-  if (!isRecord(options)) return { rest: options };
-  const { signal, onProgress, ...rest } = options;
-  if (signal !== undefined && !(signal instanceof AbortSignal)) {
-    throw invalid(`the option signal is ${describe(signal)}; give an AbortSignal`);
-  }
-  if (onProgress !== undefined && typeof onProgress !== 'function') {
-    throw invalid(`the option onProgress is ${describe(onProgress)}; give a function`);
-  }
-  return { signal, onProgress: onProgress as PromiseOptions['onProgress'], rest };
-}
+/** Only the end of the whole call is reported as 1. */
+const ALMOST_DONE = 0.99;
 
 async function runLater(recipe: Recipe, problem: unknown, options: unknown): Promise<unknown> {
-  const { signal, onProgress, rest } = splitOptions(options);
-  const { call, settings } = recipe.plan(problem, rest);
-  let reported = 0;
-  const report = (fraction: number): void => {
-    if (fraction > reported) onProgress?.((reported = Math.min(fraction, 1)));
+  const supervisor = new Supervisor(options);
+  const progressed = (fraction: number): void => {
+    supervisor.report(Math.min(fraction, ALMOST_DONE));
   };
-  let step: unknown = call;
-  while (step instanceof NativeCall) {
-    const arrays = await submit(encode(step, settings), signal, report);
-    step = step.finish(new Reply(arrays[0], arrays));
+  try {
+    const settings = recipe.readOptions(supervisor.solverOptions);
+    let step: unknown = recipe.readProblem(problem, settings);
+    while (step instanceof NativeCall) {
+      const arrays = await supervisor.run(encode(step, settings), 0, progressed);
+      supervisor.throwIfStopped();
+      step = step.finish(new Reply(arrays[0], arrays));
+    }
+    supervisor.report(1);
+    supervisor.throwIfStopped();
+    return step;
+  } finally {
+    supervisor.close();
   }
-  report(1);
-  return step;
 }
 
 /** The promised forms of the solvers among a module's exports. */

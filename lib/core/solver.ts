@@ -14,7 +14,7 @@ import {
   type Settings,
 } from './options';
 import { Reader } from './reader';
-import { encode, NativeCall, Reply } from './wire';
+import { allocateResult, encode, NativeCall, Reply } from './wire';
 
 /** One field of a problem. `matrices` and `numbers` are arrays, such as one item for each step. */
 export interface Field {
@@ -52,6 +52,9 @@ export interface Recipe<Result = unknown> {
   /** Its own options and the common ones. */
   options: OptionTable;
   plan(problem: unknown, options: unknown): Plan<Result>;
+  /** The two halves of `plan`, for many problems that share their options. */
+  readOptions(options: unknown): CommonSettings;
+  readProblem(problem: unknown, settings: CommonSettings): NativeCall<Result>;
 }
 
 type RealField<T> = T extends ComplexMatrixInput
@@ -113,7 +116,7 @@ const replyScratch = new Float64Array(8192);
 export function runNow<Result>({ call, settings }: Plan<Result>): Result {
   let step: Result | NativeCall<Result> = call;
   while (step instanceof NativeCall) {
-    const arrays = addon.run(encode(step, settings, requestScratch), replyScratch);
+    const arrays = addon.run(encode(step, settings, requestScratch), replyScratch, allocateResult);
     step = step.finish(new Reply(arrays ? arrays[0] : replyScratch, arrays));
   }
   return step;
@@ -126,15 +129,18 @@ export function defineSolver<Problem, Table extends OptionTable, Result>(
   const { name, summary, fields } = description;
   const options = { ...description.options, ...commonOptions };
   const checkFields = fieldChecker(name, fields);
-  const readOptions = optionReader(name, options);
-  const plan = (problem: unknown, given: unknown): Plan<Result> => {
+  const readOptions = optionReader(name, options) as Recipe['readOptions'];
+  const readProblem = (problem: unknown, settings: CommonSettings): NativeCall<Result> => {
     checkFields(problem);
-    const settings = readOptions(given) as Settings<Table> & CommonSettings;
     const read = new Reader(settings.maxMemory);
-    return { call: description.plan(problem as Problem, settings, read), settings };
+    return description.plan(problem as Problem, settings as unknown as Settings<Table>, read);
+  };
+  const plan = (problem: unknown, given: unknown): Plan<Result> => {
+    const settings = readOptions(given);
+    return { call: readProblem(problem, settings), settings };
   };
   const solver = (problem: unknown, given?: unknown): Result => runNow(plan(problem, given));
   Object.defineProperty(solver, 'name', { value: name });
-  recipes.set(solver, { name, summary, fields, options, plan });
+  recipes.set(solver, { name, summary, fields, options, plan, readOptions, readProblem });
   return solver as Solver<Problem, Partial<Settings<Table>>, Result>;
 }

@@ -2,13 +2,14 @@
  * Requests and replies are arrays of doubles, so that a call crosses into native code once.
  *
  *   request   length, routine, maxMemory, threads, values…
- *   reply     length, status, attached, peak bytes, [message], warning count, (code, message)…,
- *             values…
+ *   reply     length, status, first attachment, peak bytes, [message], warning count,
+ *             (code, message)…, values…
  *   value     Absent | Number x | Text text | List count values… | Real rows cols plane |
  *             Complex rows cols plane plane
  *   text      byte count, UTF-8 bytes…
  *
- * In an attached reply the planes are left out, and each that has entries is an array of its own.
+ * Unless the first attachment is 0, the planes are left out, and each that has entries is an array
+ * of its own, from that position on. A batch is requests end to end, and so are its replies.
  */
 import { type ErrorCode, SymplectError, type Warning } from './errors';
 import { Budget } from './input';
@@ -93,23 +94,44 @@ function writeValues(words: Float64Array, start: number, values: readonly Argume
   return at;
 }
 
-/** The request for a call, in `scratch` if it fits there. */
-export function encode(
+/** How many words the request for a call has. */
+export function requestLength({ args }: NativeCall<unknown>): number {
+  return HEADER_LENGTH + lengthOf(args);
+}
+
+/** Writes the request for a call at `start`, and returns where it ends. */
+export function writeRequest(
+  words: Float64Array,
+  start: number,
   { routine, args }: NativeCall<unknown>,
   { maxMemory, threads }: CommonSettings,
+): number {
+  const end = writeValues(words, start + HEADER_LENGTH, args);
+  words[start] = end - start;
+  words[start + 1] = routinePositions.get(routine) ?? -1;
+  words[start + 2] = maxMemory;
+  words[start + 3] = threads;
+  return end;
+}
+
+/** The request for a call, in `scratch` if it fits there. */
+export function encode(
+  call: NativeCall<unknown>,
+  settings: CommonSettings,
   scratch?: Float64Array,
 ): Float64Array {
-  const length = HEADER_LENGTH + lengthOf(args);
+  const length = requestLength(call);
   const words =
     scratch && length <= scratch.length
       ? scratch
-      : new Budget(maxMemory).doubles(length, 'the input');
-  words[0] = length;
-  words[1] = routinePositions.get(routine) ?? -1;
-  words[2] = maxMemory;
-  words[3] = threads;
-  writeValues(words, HEADER_LENGTH, args);
+      : new Budget(settings.maxMemory).doubles(length, 'the input');
+  writeRequest(words, 0, call, settings);
   return words;
+}
+
+/** An array for the addon to fill. Made here, since N-API's own allocation aborts when it fails. */
+export function allocateResult(length: number): Float64Array {
+  return new Budget(Infinity).doubles(length, 'the result');
 }
 
 const decoder = new TextDecoder();
@@ -121,7 +143,7 @@ export class Reply {
   readonly peakBytes: number;
   private readonly attached: boolean;
   private at: number;
-  private nextAttachment = 1;
+  private nextAttachment: number;
 
   /** Throws the routine's failure. `arrays` holds the attachments from its second item on. */
   constructor(
@@ -129,7 +151,8 @@ export class Reply {
     private readonly arrays: readonly Float64Array[] = [],
     start = 0,
   ) {
-    this.attached = words[start + 2] !== 0;
+    this.nextAttachment = words[start + 2];
+    this.attached = this.nextAttachment !== 0;
     this.peakBytes = words[start + 3];
     this.at = start + HEADER_LENGTH;
     const failure = statusNames[words[start + 1]];

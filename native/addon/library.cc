@@ -1,5 +1,7 @@
 #include "addon/library.hpp"
 
+#include <cstdio>
+
 extern "C" {
 extern const Routine dense_routines[];
 extern const Routine periodic_routines[];
@@ -35,11 +37,18 @@ const std::vector<const Routine *> &allRoutines() {
   return *routines;
 }
 
-Solve::Solve(Host host, double *request, size_t available) {
+Solve::Solve(const Setup &setup, KeepGoing keepGoing, void *context, double *request,
+             size_t available) {
   const auto &routines = allRoutines();
-  open_job(&job, host, firstMemory, sizeof firstMemory);
-  consumed = size_t(
-      run_request(&job, &call, routines.data(), Index(routines.size()), request, Index(available)));
+  open_job(&job, Host{setup.kernels, keepGoing, context}, firstMemory, sizeof firstMemory);
+  job.arena.refusal = setup.refusedAllocation;
+  run_request(&job, &call, routines.data(), Index(routines.size()), request, Index(available));
+}
+
+void Solve::replaceReply(Status failure, const char *message) {
+  job.status = failure;
+  std::snprintf(job.message, sizeof job.message, "%s", message);
+  call.first = call.last = nullptr;
 }
 
 } // namespace symplect

@@ -16,15 +16,25 @@ namespace symplect {
 // Every routine; a request names one by its position here.
 const std::vector<const Routine *> &allRoutines();
 
+// What a JavaScript environment has chosen for its solves.
+struct Setup {
+  const Kernels *kernels;
+  size_t refusedAllocation; // for tests: this allocation of each solve fails, counted from 1
+};
+
+using KeepGoing = bool (*)(void *context, double fraction);
+
 // A job that has run one request and holds its reply.
 class Solve {
 public:
-  Solve(Host host, double *request, size_t available);
+  Solve(const Setup &setup, KeepGoing keepGoing, void *context, double *request, size_t available);
   ~Solve() { close_job(&job); }
   Solve(const Solve &) = delete;
   Solve &operator=(const Solve &) = delete;
 
-  size_t requestLength() const { return consumed; }
+  Status status() const { return job.status; }
+  void replaceReply(Status failure, const char *message);
+  bool refusesAllocation() { return arena_refuses(&job.arena); }
   size_t replyLength(bool attached) const { return size_t(reply_length(&call, attached)); }
   bool writeReply(double *reply, Attach attach = nullptr, void *context = nullptr) const {
     return write_reply(&call, reply, attach, context);
@@ -33,7 +43,6 @@ public:
 private:
   Job job;
   Call call;
-  size_t consumed;
   char firstMemory[32 * 1024]; // small problems never reach the heap
 };
 

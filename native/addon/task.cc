@@ -1,80 +1,93 @@
 #include "addon/task.hpp"
 
-#include "addon/values.hpp"
-
-#include <atomic>
-#include <memory>
-#include <thread>
+#include <algorithm>
 
 namespace symplect {
-namespace {
 
-struct Task;
-void deliver(Napi::Env env, Napi::Function onProgress, Task *task, void *unused);
-using Channel = Napi::TypedThreadSafeFunction<Task, void, deliver>;
+// A longer reply has its matrices attached, which saves the JavaScript thread a copy of them.
+constexpr size_t LONGEST_INLINE_REPLY = 8192;
+constexpr double PROGRESS_STEP = 0.01;
 
-struct Task {
-  Napi::Reference<Napi::Float64Array> request;
-  Napi::FunctionReference onReply;
-  Channel channel;
-  std::thread thread;
-  std::shared_ptr<std::atomic<bool>> cancelled = std::make_shared<std::atomic<bool>>(false);
-  std::atomic<double> progress{0};
-  std::unique_ptr<Solve> solve;
-  std::atomic<bool> finished{false};
-};
+double *Words::extend(size_t count) {
+  if (count > capacity - length) {
+    size_t wanted = std::max(length + count, 2 * capacity);
+    void *moved = std::realloc(words.get(), wanted * sizeof(double));
+    if (!moved) return nullptr;
+    [[maybe_unused]] double *stale = words.release();
+    words.reset(static_cast<double *>(moved));
+    capacity = wanted;
+  }
+  length += count;
+  return words.get() + length - count;
+}
 
-bool keepGoing(void *context, double fraction) {
+bool Task::areRequests(const double *words, size_t length) {
+  for (size_t at = 0; at < length; at += size_t(words[at + REQUEST_LENGTH])) {
+    const double *request = words + at;
+    double claimed = request[REQUEST_LENGTH];
+    if (!(claimed >= double(HEADER_LENGTH) && claimed <= double(length - at))) return false;
+    if (!(request[REQUEST_THREADS] >= 1 && request[REQUEST_THREADS] <= 1024)) return false;
+    if (!(request[REQUEST_MAX_MEMORY] > 0)) return false;
+  }
+  return length > 0;
+}
+
+bool Task::keepGoing(void *context, double fraction) {
   auto *task = static_cast<Task *>(context);
-  if (fraction >= task->progress + 0.01) {
-    task->progress = fraction;
-    task->channel.NonBlockingCall();
+  if (fraction >= task->reported + PROGRESS_STEP) {
+    task->reported = fraction;
+    task->progressed();
   }
-  return !*task->cancelled;
+  return !task->cancelled;
 }
 
-// On the JavaScript thread, after progress and at the end.
-void deliver(Napi::Env env, Napi::Function onProgress, Task *task, void * /*unused*/) {
-  if (env == nullptr || task->onReply.IsEmpty()) return;
-  if (!task->finished) {
-    onProgress.Call({Napi::Number::New(env, task->progress)});
-    return;
+bool Task::run(double grant) {
+  Words copy;
+  while (next < end && !cancelled) {
+    auto length = size_t(next[REQUEST_LENGTH]);
+    double *request = next;
+    bool mayOutgrow = grant < maxMemory();
+    if (mayOutgrow) { // a routine overwrites its request
+      copy.truncate(0);
+      request = copy.extend(length);
+      if (!request) return false;
+      std::copy_n(next, length, request);
+      request[REQUEST_MAX_MEMORY] = grant;
+    }
+    Solve solve(setup, keepGoing, this, request, length);
+    if (mayOutgrow && solve.status() == TOO_LARGE) return false;
+    if (!store(solve)) {
+      solve.replaceReply(TOO_LARGE, "the system refused the memory for the result");
+      if (!store(solve)) break;
+    }
+    next += length;
   }
-  Napi::Value reply = task->solve ? replyArrays(env, *task->solve) : env.Undefined();
-  if (env.IsExceptionPending()) env.GetAndClearPendingException();
-  task->solve.reset();
-  Napi::FunctionReference onReply = std::move(task->onReply);
-  onReply.Call({reply});
+  return true;
 }
 
-// Also runs when the environment is torn down, while the request's memory is still there.
-void retire(Napi::Env /*env*/, void * /*unused*/, Task *task) {
-  *task->cancelled = true;
-  if (task->thread.joinable()) task->thread.join();
-  delete task;
-}
+bool Task::store(Solve &solve) {
+  struct Target {
+    Solve &solve;
+    std::vector<Words> &arrays;
+  } target{solve, arrays};
+  Attach attach = [](void *context, Index count) {
+    auto *to = static_cast<Target *>(context);
+    return to->solve.refusesAllocation() ? nullptr
+                                         : to->arrays.emplace_back().extend(size_t(count));
+  };
 
-} // namespace
-
-Napi::Value startTask(const Napi::CallbackInfo &info, const Kernels *kernels) {
-  Napi::Env env = info.Env();
-  Doubles request = doublesOf(info[0]);
-  if (!request.data || !info[1].IsFunction() || !info[2].IsFunction())
-    return refuse(env, "start takes a request and two functions");
-
-  auto *task = new Task;
-  task->request = Napi::Persistent(info[0].As<Napi::Float64Array>());
-  task->onReply = Napi::Persistent(info[2].As<Napi::Function>());
-  task->channel = Channel::New(env, info[1].As<Napi::Function>(), "symplect", 0, 1, task, retire,
-                               static_cast<void *>(nullptr));
-  task->thread = std::thread([task, kernels, request] {
-    task->solve.reset(new (std::nothrow)
-                          Solve(Host{kernels, keepGoing, task}, request.data, request.length));
-    task->finished = true;
-    if (task->channel.NonBlockingCall() == napi_ok) task->channel.Release();
-  });
-  return Napi::Function::New(
-      env, [cancelled = task->cancelled](const Napi::CallbackInfo &) { *cancelled = true; });
+  size_t start = arrays[0].size(), firstAttachment = arrays.size();
+  size_t length = solve.replyLength(false);
+  bool attached = length > LONGEST_INLINE_REPLY;
+  if (attached) length = solve.replyLength(true);
+  double *reply = solve.refusesAllocation() ? nullptr : arrays[0].extend(length);
+  if (!reply || !solve.writeReply(reply, attached ? attach : nullptr, &target)) {
+    arrays.resize(firstAttachment);
+    arrays[0].truncate(start);
+    return false;
+  }
+  if (attached) reply[REPLY_FIRST_ATTACHMENT] = double(firstAttachment);
+  return true;
 }
 
 } // namespace symplect

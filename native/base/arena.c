@@ -1,6 +1,5 @@
 #include "base/arena.h"
 
-#include <stdbool.h>
 #include <stdint.h>
 #include <stdlib.h>
 
@@ -60,6 +59,7 @@ static Chunk *obtain_chunk(Arena *arena, size_t capacity) {
 }
 
 void *arena_allocate(Arena *arena, size_t bytes) {
+  if (arena_refuses(arena)) return NULL;
   Mark *top = &arena->top;
   size_t taken = bytes == 0 ? ALIGNMENT : (bytes + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
   if (!top->next || taken > (size_t)(top->end - top->next)) {

@@ -2,6 +2,7 @@
 // base/job.h.
 #pragma once
 
+#include <stdbool.h>
 #include <stddef.h>
 
 typedef struct {
@@ -16,6 +17,7 @@ typedef struct {
   struct Chunk *spare; // released chunks, kept because fresh pages are slow to touch
   double limit;        // in bytes; the job enforces it
   size_t peak_bytes;
+  size_t refusal; // for tests: unless 0, it counts down to an allocation that is to fail
 } Arena;
 
 void open_arena(Arena *arena, void *buffer, size_t buffer_bytes);
@@ -24,6 +26,9 @@ void close_arena(Arena *arena);
 // Memory aligned to a cache line, or NULL if the system has none.
 void *arena_allocate(Arena *arena, size_t bytes);
 void arena_release(Arena *arena, Mark since);
+
+// Counts one allocation, and says whether it is the one that is to fail.
+static inline bool arena_refuses(Arena *arena) { return arena->refusal && --arena->refusal == 0; }
 
 // Keeps everything allocated so far until the arena is closed.
 static inline void arena_keep(Arena *arena) { arena->floor = arena->top; }

@@ -3,8 +3,6 @@
 
 #include <string.h>
 
-enum { HEADER_LENGTH = 4 };
-
 static Record *append(Call *call, Tag tag) {
   Record *record = NEW(call->job, Record, 1);
   arena_keep(&call->job->arena);
@@ -137,9 +135,9 @@ Index reply_length(const Call *call, bool attached) {
 bool write_reply(const Call *call, double *reply, Attach attach, void *context) {
   Writer writer = {reply, 0, attach != NULL, false, attach, context};
   write_all(&writer, call);
-  reply[0] = (double)writer.length;
-  reply[1] = call->job->status;
-  reply[2] = writer.attached;
-  reply[3] = (double)call->job->arena.peak_bytes;
+  reply[REPLY_LENGTH] = (double)writer.length;
+  reply[REPLY_STATUS] = call->job->status;
+  reply[REPLY_FIRST_ATTACHMENT] = writer.attached;
+  reply[REPLY_PEAK_BYTES] = (double)call->job->arena.peak_bytes;
   return !writer.failed;
 }

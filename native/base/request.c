@@ -1,7 +1,7 @@
 // Reading a request.
 #include "base/wire.h"
 
-enum { HEADER_LENGTH = 4, MOST_THREADS = 64 };
+enum { MOST_THREADS = 64 };
 
 static NO_RETURN void reject(const Call *call, const char *expected) {
   fail(call->job, INVALID_INPUT, "the native routine expected %s", expected);

@@ -6,6 +6,10 @@
 
 typedef enum { TAG_ABSENT, TAG_NUMBER, TAG_TEXT, TAG_LIST, TAG_REAL, TAG_COMPLEX } Tag;
 
+// The words at the head of a request, and of a reply.
+enum { REQUEST_LENGTH, REQUEST_ROUTINE, REQUEST_MAX_MEMORY, REQUEST_THREADS };
+enum { REPLY_LENGTH, REPLY_STATUS, REPLY_FIRST_ATTACHMENT, REPLY_PEAK_BYTES, HEADER_LENGTH };
+
 typedef struct Record {
   struct Record *next;
   Tag tag;

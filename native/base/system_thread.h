@@ -1,0 +1,10 @@
+// Threads of the operating system, with a stack that is as deep on every platform.
+#pragma once
+
+typedef struct SystemThread SystemThread;
+
+// NULL if the system has no thread to give.
+SystemThread *start_system_thread(void (*body)(void *context), void *context);
+
+// Waits for the body to return, and frees the thread.
+void join_system_thread(SystemThread *thread);

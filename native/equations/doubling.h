@@ -34,8 +34,24 @@ typedef enum {
 typedef struct {
   Convergence outcome;
   int steps;
+  double tolerance, change; // the relative error in H that is asked for; its latest change
 } Iteration;
+
+// After this many steps no eigenvalue that rounding can tell from the unit circle is left.
+enum { MOST_DOUBLINGS = 64 };
+
+static inline Iteration start_iteration(double tolerance) {
+  return (Iteration){BROKE_DOWN, 0, tolerance, 0};
+}
+
+// The stopping test of all forms of doubling: counts a step, given the norms of A, H and the change
+// in H, and sets the outcome.
+bool doubling_has_ended(Iteration *iteration, double size_of_a, double size_of_h, double change);
 
 // Doubles the map in place until H settles at a fixed point X. Then G is the solution of the dual
 // equation, if that has a stabilizing one. X need not be stabilizing: H = 0 stays 0 whatever A is.
-Iteration iterate_doubling(Job *job, RiccatiMap map);
+Iteration iterate_doubling_to(Job *job, RiccatiMap map, double tolerance);
+
+static inline Iteration iterate_doubling(Job *job, RiccatiMap map) {
+  return iterate_doubling_to(job, map, EPSILON);
+}

@@ -10,7 +10,7 @@
 #pragma GCC target("avx2,fma")
 #endif
 
-enum { LANES = 4, TILE_VECTORS = 3, TILE_COLS = 4, STRIP_VECTORS = 4 };
+enum { LANES = 4, TILE_VECTORS = 3, TILE_COLS = 4, STRIP_VECTORS = 4, FUSED = 1 };
 
 typedef __m256d Vector;
 

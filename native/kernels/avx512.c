@@ -10,7 +10,7 @@
 #pragma GCC target("avx512f,avx2,fma")
 #endif
 
-enum { LANES = 8, TILE_VECTORS = 4, TILE_COLS = 6, STRIP_VECTORS = 4 };
+enum { LANES = 8, TILE_VECTORS = 4, TILE_COLS = 6, STRIP_VECTORS = 4, FUSED = 1 };
 
 typedef __m512d Vector;
 

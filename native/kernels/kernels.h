@@ -16,12 +16,18 @@ typedef struct {
   Index c_ld;
 } Tile;
 
+enum { MOST_ELIMINATED = 40 };
+
 typedef struct Kernels {
   const char *name;
   Index tile_rows, tile_cols; // the largest Tile
   Index strip_rows;           // how many rows a chain of rotations carries in registers
 
   void (*multiply_tile)(const Tile *tile);
+  // C + C_low += αAB in doubled precision, for a tile of any size and α = ±1.
+  void (*multiply_doubled)(const Tile *tile, double *c_low);
+  // [W; X] := [scratch; XW⁻¹] for a W of at most MOST_ELIMINATED columns; false if it is singular.
+  bool (*eliminate)(const Matrix *stack);
   // Lays A out in strips of tile_rows rows, each contiguous.
   void (*pack_strips)(const Matrix *a, double *packed);
   // y += αAx, and y += αAᵀx.

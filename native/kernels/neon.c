@@ -4,7 +4,7 @@
 #ifdef TARGET_ARM64
 #include <arm_neon.h>
 
-enum { LANES = 2, TILE_VECTORS = 4, TILE_COLS = 6, STRIP_VECTORS = 4 };
+enum { LANES = 2, TILE_VECTORS = 4, TILE_COLS = 6, STRIP_VECTORS = 4, FUSED = 1 };
 
 typedef float64x2_t Vector;
 

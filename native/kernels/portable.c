@@ -1,7 +1,7 @@
 // The kernels in plain C. Pairs of doubles let a compiler use whatever vectors its target has.
 #include "kernels/kernels.h"
 
-enum { LANES = 2, TILE_VECTORS = 2, TILE_COLS = 4, STRIP_VECTORS = 4 };
+enum { LANES = 2, TILE_VECTORS = 2, TILE_COLS = 4, STRIP_VECTORS = 4, FUSED = 0 };
 
 typedef struct {
   double low, high;

@@ -3,6 +3,7 @@
 //   Vector, LANES           a register, and how many doubles it holds
 //   TILE_VECTORS, TILE_COLS the tile of a product that stays in registers (at most 4 vectors high)
 //   STRIP_VECTORS           the height of the strip that a chain of rotations carries (4)
+//   FUSED                   1 if mul_add and mul_sub round only once
 //   splat, load, store      with load_first and store_first for the first 1 to LANES entries
 //   add, mul, quotient      mul_add(a, b, c) = c + ab and mul_sub(a, b, c) = c − ab
 //   sum_lanes, transpose_vectors
@@ -49,6 +50,8 @@ static ALWAYS_INLINE void store_strip(Strip strip, double *p, Index v, Vector x)
 
 enum { TILE_ROWS = TILE_VECTORS * LANES, STRIP_ROWS = STRIP_VECTORS * LANES };
 
+#include "kernels/simd/doubled.h"
+#include "kernels/simd/elimination.h"
 #include "kernels/simd/level2.h"
 #include "kernels/simd/level3.h"
 #include "kernels/simd/passage.h"
@@ -57,6 +60,7 @@ enum { TILE_ROWS = TILE_VECTORS * LANES, STRIP_ROWS = STRIP_VECTORS * LANES };
 #define KERNEL_TABLE(set_name)                                                                     \
   {                                                                                                \
     .name = (set_name), .tile_rows = TILE_ROWS, .tile_cols = TILE_COLS, .strip_rows = STRIP_ROWS,  \
+    .multiply_doubled = simd_multiply_doubled, .eliminate = simd_eliminate,                        \
     .multiply_tile = simd_multiply_tile, .pack_strips = simd_pack_strips,                          \
     .combine_columns = simd_combine_columns, .dot_columns = simd_dot_columns, .dot = simd_dot,     \
     .axpy = simd_axpy, .transpose = simd_transpose, .substitute = simd_substitute,                 \

@@ -42,13 +42,9 @@ void apply_reflector(Job *job, Side side, Matrix v, double tau, Matrix a) {
   release(job, start);
 }
 
-BlockReflector new_block_reflector(Job *job, Matrix packed, const double *tau) {
-  Index count = packed.cols;
-  BlockReflector p = {new_copy(job, packed), new_matrix(job, count, count, field_of(packed))};
-  for (Index j = 0; j < count; j++) {
-    set_zero(block(p.v, 0, j, j, 1));
-    set_entry(p.v, j, j, c_real(1));
-  }
+BlockReflector block_reflector_of(Job *job, Matrix v, const double *tau) {
+  Index count = v.cols;
+  BlockReflector p = {v, new_matrix(job, count, count, field_of(v))};
 
   // Appending (v, τ) appends the column (−τTVᴴv, τ) to T.
   Mark start = mark(job);
@@ -60,6 +56,15 @@ BlockReflector new_block_reflector(Job *job, Matrix packed, const double *tau) {
   }
   release(job, start);
   return p;
+}
+
+BlockReflector new_block_reflector(Job *job, Matrix packed, const double *tau) {
+  Matrix v = new_copy(job, packed);
+  for (Index j = 0; j < v.cols; j++) {
+    set_zero(block(v, 0, j, j, 1));
+    set_entry(v, j, j, c_real(1));
+  }
+  return block_reflector_of(job, v, tau);
 }
 
 void apply_block_reflector(Job *job, Side side, Op op, BlockReflector p, Matrix a) {

@@ -15,6 +15,9 @@ typedef struct {
   Matrix v, t;
 } BlockReflector;
 
+// Gathers the reflectors whose vectors are the columns of V, which it keeps.
+BlockReflector block_reflector_of(Job *job, Matrix v, const double *tau);
+
 // Gathers the reflectors whose vectors lie below the diagonal of `packed`, with v₀ = 1 left out.
 BlockReflector new_block_reflector(Job *job, Matrix packed, const double *tau);
 

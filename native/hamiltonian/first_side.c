@@ -1,0 +1,192 @@
+// The antitriangular form of a skew matrix by orthogonal congruence. In folded indices one
+// reflector on k + 1 … 2n − 1 − k leaves column k a single entry, on the antidiagonal.
+#include "dense/qr.h"
+#include "hamiltonian/side.h"
+#include "kernels/gemm.h"
+#include "kernels/reflector.h"
+
+enum { PANEL = 32 };
+
+// The reflectors of the columns `first` to `first + count − 1`, on the indices from `first` to
+// 2n − 1 − first. K is not touched: it stands for K + VWᵀ − WVᵀ, where w = τKv for each v.
+typedef struct {
+  Matrix v, w;
+  double *tau;
+} Panel;
+
+static Panel reduce_panel(Job *job, Matrix k, Index first, Index count) {
+  Index lines = k.rows - 2 * first;
+  Matrix active = block(k, first, first, k.rows - first, lines);
+  Panel p = {new_matrix(job, lines, count, REAL), new_matrix(job, active.rows, count, REAL),
+             NEW(job, double, count)};
+  Matrix overlaps = new_matrix(job, count, 1, REAL);
+  for (Index j = 0; j < count; j++) {
+    Index length = lines - 1 - 2 * j;
+    Matrix v = block(p.v, j + 1, j, length, 1), w = column(p.w, j), t = row_range(overlaps, 0, j);
+    Matrix old_v = column_range(p.v, 0, j), old_w = column_range(p.w, 0, j);
+    Matrix near_v = row_range(old_v, j + 1, length), near_w = row_range(old_w, j + 1, length);
+    copy_matrix(block(active, j + 1, j, length, 1), v);
+    gemm(job, 1, PLAIN, near_v, TRANSPOSED, row(old_w, j), 1, v);
+    gemm(job, -1, PLAIN, near_w, TRANSPOSED, row(old_v, j), 1, v);
+
+    Complex beta;
+    reverse_rows(v);
+    double tau = p.tau[j] = make_reflector(job, v, &beta);
+    reverse_rows(v);
+
+    gemm(job, tau, PLAIN, column_range(active, j + 1, length), PLAIN, v, 0, w);
+    gemm(job, tau, TRANSPOSED, near_w, PLAIN, v, 0, t);
+    gemm(job, 1, PLAIN, old_v, PLAIN, t, 1, row_range(w, 0, lines));
+    gemm(job, tau, TRANSPOSED, near_v, PLAIN, v, 0, t);
+    gemm(job, -1, PLAIN, old_w, PLAIN, t, 1, w);
+  }
+  return p;
+}
+
+// Reduces K, and leaves the reflectors in `vectors` and `tau`.
+static void reduce_full(Job *job, Matrix k, Matrix vectors, double *tau) {
+  Index steps = vectors.cols;
+  for (Index first = 0; first < steps; first += PANEL) {
+    Mark start = mark(job);
+    Index count = min_index(PANEL, steps - first), lines = k.rows - 2 * first;
+    Panel p = reduce_panel(job, k, first, count);
+    gemm(job, 1, PLAIN, p.v, TRANSPOSED, p.w, 1, block(k, first, first, lines, p.w.rows));
+    gemm(job, -1, PLAIN, p.w, TRANSPOSED, p.v, 1, block(k, first, first, p.w.rows, lines));
+    copy_matrix(p.v, block(vectors, first, first, lines, count));
+    for (Index j = 0; j < count; j++) tau[first + j] = p.tau[j];
+    release(job, start);
+    checkpoint(job);
+  }
+}
+
+// G := PᵀGP for a symmetric G and a P on the indices from `first` on. With P = I − VTVᵀ and
+// Y = GVT this is G − VZᵀ − ZVᵀ, where Z = Y − ½V(TᵀVᵀY).
+static void reflect_symmetric(Job *job, BlockReflector p, Index first, Matrix g) {
+  Index lines = p.v.rows;
+  Matrix vt = new_product(job, PLAIN, p.v, PLAIN, p.t);
+  Matrix z = new_product(job, PLAIN, column_range(g, first, lines), PLAIN, vt);
+  Matrix inner = row_range(z, first, lines);
+  gemm(job, -0.5, PLAIN, p.v, PLAIN, new_product(job, TRANSPOSED, vt, PLAIN, inner), 1, inner);
+  gemm(job, -1, PLAIN, p.v, TRANSPOSED, z, 1, row_range(g, first, lines));
+  gemm(job, -1, PLAIN, z, TRANSPOSED, p.v, 1, column_range(g, first, lines));
+}
+
+static void apply_reflectors(Job *job, Matrix vectors, const double *tau, Matrix g, Matrix x) {
+  for (Index first = 0; first < vectors.cols; first += PANEL) {
+    Mark start = mark(job);
+    Index count = min_index(PANEL, vectors.cols - first), lines = vectors.rows - 2 * first;
+    BlockReflector p =
+        block_reflector_of(job, block(vectors, first, first, lines, count), tau + first);
+    if (is_present(g)) reflect_symmetric(job, p, first, g);
+    if (is_present(x)) apply_block_reflector(job, RIGHT, PLAIN, p, column_range(x, first, lines));
+    release(job, start);
+  }
+}
+
+// G := QᵀGQ and X := XQ on the indices from `first` on.
+static void apply_qr(Job *job, Qr qr, Index first, Matrix g, Matrix x) {
+  if (is_present(g)) {
+    qr_apply(job, LEFT, ADJOINT, qr, trailing(g, first, 0));
+    qr_apply(job, RIGHT, PLAIN, qr, trailing(g, 0, first));
+  }
+  if (is_present(x)) qr_apply(job, RIGHT, PLAIN, qr, trailing(x, 0, first));
+}
+
+// Reverses the indices from `first` on.
+static void reverse_from(Index first, Matrix g, Matrix x) {
+  if (is_present(g)) {
+    reverse_rows(trailing(g, first, 0));
+    reverse_columns(trailing(g, 0, first));
+  }
+  if (is_present(x)) reverse_columns(trailing(x, 0, first));
+}
+
+// Without pivoting, the roundoff on the diagonal of a singular A is magnified by the condition of
+// what comes before it. So an entry that is small but not zero calls for a closer look.
+static bool hides_rank(ShhSide side) {
+  Matrix a = side.a;
+  double largest = larger(largest_entry(a), largest_entry(side.d));
+  for (Index i = 0; i < a.rows; i++)
+    if (AT(a, i, i) != 0 && fabs(AT(a, i, i)) < 1e-6 * largest) return true;
+  return false;
+}
+
+// Overwrites K, and leaves A and D in the side. If `checked`, returns false with G and X untouched
+// when A hides its rank.
+static bool reduce(Job *job, Matrix k, Matrix g, ShhSide side, bool checked) {
+  Mark start = mark(job);
+  Index n = side.a.rows;
+  bool is_block_triangular = largest_entry(quadrant(k, 0, 0)) == 0;
+  Matrix vectors = no_matrix();
+  double *tau = NEW(job, double, n);
+  if (!is_block_triangular) {
+    vectors = new_matrix(job, 2 * n, n - 1, REAL);
+    reduce_full(job, k, vectors, tau);
+  }
+  copy_matrix(quadrant(k, 1, 0), side.a);
+  copy_matrix(quadrant(k, 1, 1), side.d);
+  reverse_rows(side.a);
+  reverse_from(0, side.d, no_matrix());
+
+  // If K has its zero block already, one QR factorization does the rest.
+  Qr qr = {0};
+  if (is_block_triangular) qr = qr_factor(job, new_copy(job, side.a));
+  if (is_block_triangular) copy_matrix(qr.factors, side.a);
+  clear_below(side.a, 0);
+  bool accepted = !checked || !hides_rank(side);
+  if (accepted && is_block_triangular) {
+    apply_qr(job, qr, 0, side.d, no_matrix());
+    reverse_from(n, g, side.x);
+    apply_qr(job, qr, n, g, side.x);
+    reverse_from(n, g, side.x);
+  } else if (accepted) {
+    apply_reflectors(job, vectors, tau, g, side.x);
+  }
+  make_skew_hermitian(side.d);
+  release(job, start);
+  return accepted;
+}
+
+// Turns the numerical null space of K into the middle indices, and makes K exactly zero there.
+// No reflector of the reduction has an entry at those indices, so the zeros stay.
+static void isolate_null_space(Job *job, Matrix k, Matrix g, Matrix x) {
+  Mark start = mark(job);
+  Index order = k.rows;
+  Qr qr = qr_factor_pivoted(job, new_copy(job, k), order);
+  Index rank = qr_rank(qr, (double)(order + 8) * EPSILON * fabs(AT(qr.factors, 0, 0)));
+  rank += rank % 2;
+  if (rank < order) {
+    qr.count = rank;
+    apply_qr(job, qr, 0, k, no_matrix());
+    apply_qr(job, qr, 0, g, x);
+    set_zero(trailing(k, rank, 0));
+    set_zero(trailing(k, 0, rank));
+    make_skew_hermitian(k);
+    reverse_from(rank / 2, k, no_matrix());
+    reverse_from(rank / 2, g, x);
+  }
+  release(job, start);
+}
+
+static void copy_folded(Job *job, Matrix form, const int *lines, int exponent, Matrix target) {
+  copy_scaled_form(job, form, lines, exponent, target);
+  fold_form(target);
+}
+
+ShhSide new_side(Job *job, Forms forms, Scaling scaling, bool with_x, Matrix g) {
+  Index n = g.rows / 2;
+  ShhSide side = {new_uninitialized(job, n, n, REAL), new_uninitialized(job, n, n, REAL),
+                  with_x ? new_identity(job, 2 * n, REAL) : no_matrix()};
+  if (with_x) fold_columns(side.x);
+  Mark start = mark(job);
+  Matrix k = new_uninitialized(job, 2 * n, 2 * n, REAL);
+  copy_folded(job, forms.k, scaling.lines, scaling.k, k);
+  copy_folded(job, forms.g, scaling.lines, scaling.g, g);
+  if (!reduce(job, k, g, side, true)) {
+    copy_folded(job, forms.k, scaling.lines, scaling.k, k);
+    isolate_null_space(job, k, g, side.x);
+    reduce(job, k, g, side, false);
+  }
+  release(job, start);
+  return side;
+}

@@ -1,0 +1,36 @@
+// A side is an orthogonal X under which S is triangular, JXᵀJᵀSX = [A D; 0 Aᵀ], and is kept so.
+//
+// The columns of X, and whatever they act on, are *folded*: the second half is in reverse order, so
+// that index n + j lies at 2n − 1 − j. Then the planes (j, j + 1), (n − 1, 2n − 1) and
+// (n + j + 1, n + j) are all neighbours, and the indices that a reduction has not finished lie
+// together.
+#pragma once
+
+#include "hamiltonian/forms.h"
+#include "kernels/rotation.h"
+
+typedef struct {
+  Matrix a; // upper triangular
+  Matrix d; // skew; below the diagonal it is right only among the unfinished indices
+  Matrix x; // folded; absent if it is not wanted
+} ShhSide;
+
+// Folds the columns of A, or unfolds them; and the same for both its rows and its columns.
+void fold_columns(Matrix a);
+void fold_form(Matrix a);
+
+// The first side of the scaled pencil: XᵀKX has zeros above its antidiagonal, and g := XᵀGX,
+// folded. Directions in which K is at roundoff level become exact zeros on the diagonal of A.
+ShhSide new_side(Job *job, Forms forms, Scaling scaling, bool with_x, Matrix g);
+
+ShhSide new_side_copy(Job *job, ShhSide side);
+
+// The rotations of one funnel, in folded indices.
+enum { FUNNEL_CHAINS = 4 };
+typedef struct {
+  Chain chains[FUNNEL_CHAINS];
+} Funnel;
+
+// Rotates the side so that the folded column v, on which the rotations act as on rows, has all its
+// weight from the indices s to n − 1 and n + s to 2n − 1 at index n + s. The chains are new.
+Funnel funnel(Job *job, ShhSide side, Matrix v, Index s);

@@ -1,27 +1,21 @@
 // Installs what is missing and builds the addon and the TypeScript, both incrementally.
 //   --native            only the addon
+//   --library           only the TypeScript
 //   --werror            warnings are errors
 //   --peers             also the benchmarks' binding to the peers
 //   --sanitize=a,b      the addon with sanitizers, in build/a-b
 import { spawnSync } from 'node:child_process';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { root, run, runTool } from './shell.mjs';
+import { gypEnvironment } from './gyp.mjs';
+import { installMissing, root, run, runTool } from './shell.mjs';
 
 const flag = { type: 'boolean' };
 const { values } = parseArgs({
-  options: { native: flag, werror: flag, peers: flag, sanitize: { type: 'string' } },
+  options: { native: flag, library: flag, werror: flag, peers: flag, sanitize: { type: 'string' } },
 });
-
-function install() {
-  const { dependencies, devDependencies } = JSON.parse(readFileSync(join(root, 'package.json')));
-  const names = Object.keys({ ...dependencies, ...devDependencies });
-  if (names.some((name) => !existsSync(join(root, 'node_modules', name)))) {
-    run('npm', ['install', '--no-save', '--include=dev', '--ignore-scripts']);
-  }
-}
 
 function buildAddon() {
   const out = values.sanitize ? `build/${values.sanitize.replaceAll(',', '-')}` : 'build';
@@ -41,12 +35,10 @@ function buildAddon() {
 
 // Without CMake a newcomer still gets an addon.
 function buildWithGyp() {
-  const prefix = dirname(dirname(process.execPath));
-  const headers = existsSync(join(prefix, 'include/node/node_api.h')) ? ['--nodedir', prefix] : [];
-  runTool('node-gyp/bin/node-gyp.js', ['configure', 'build', '-j', 'max', ...headers]);
+  Object.assign(process.env, gypEnvironment());
+  runTool('node-gyp/bin/node-gyp.js', ['configure', 'build']);
 }
 
-install();
-if (spawnSync('cmake', ['--version']).error) buildWithGyp();
-else buildAddon();
+installMissing();
+if (!values.library) (spawnSync('cmake', ['--version']).error ? buildWithGyp : buildAddon)();
 if (!values.native) runTool('typescript/bin/tsc', []);

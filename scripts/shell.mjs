@@ -1,5 +1,7 @@
 // What the development scripts share.
 import { spawnSync } from 'node:child_process';
+import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 export const root = fileURLToPath(new URL('..', import.meta.url));
@@ -21,4 +23,13 @@ export function run(program, args, { quiet = false } = {}) {
 /** Runs a script of a development dependency. */
 export function runTool(script, args, options) {
   run(process.execPath, [`node_modules/${script}`, ...args], options);
+}
+
+/** Installs the dependencies, as the lockfile has them, if any is missing. */
+export function installMissing() {
+  const { dependencies, devDependencies } = JSON.parse(readFileSync(join(root, 'package.json')));
+  const names = Object.keys({ ...dependencies, ...devDependencies });
+  if (names.some((name) => !existsSync(join(root, 'node_modules', name)))) {
+    run('npm', ['install', '--no-save', '--include=dev', '--ignore-scripts']);
+  }
 }

@@ -11,7 +11,7 @@ function eigenvalueRow(row, order) {
   const n = order / 2;
   const { A, DE, B, FG } = packed(pencil);
   const [half, all] = [n, order].map((count) => [0, 1, 2].map(() => doubles(count)));
-  const [unused, work] = [doubles(1), doubles(2 * order ** 2 + 200 * order + 100)];
+  const [unused, work] = [doubles(1), doubles(2 * order ** 2 + 1000 * order + 50000)];
   const squares = [0, 1, 2].flatMap(() => [doubles(n * n), n]);
   // prettier-ignore
   const mb04bd = time(fortran('MB04BD', ['E', 'N', 'N', order, A, n, DE, n, B, n, FG, n, unused, 1,
@@ -37,7 +37,7 @@ function subspaceRow(row, order) {
   const n = order / 2;
   const { A, DE, B, FG } = packed(pencil);
   const values = (count) => [0, 1, 2].map(() => doubles(count));
-  const work = doubles(10 * order ** 2 + 200 * order + 300);
+  const work = doubles(10 * order ** 2 + 1000 * order + 50000);
   const [q, z] = [doubles(4 * order ** 2), doubles(order ** 2)];
   const [found, sorted] = [new Int32Array(1), new Int32Array(1)];
   const integers = () => new Int32Array(2 * order + 40);

@@ -35,7 +35,8 @@ static inline void set_entry(Matrix a, Index i, Index j, Complex z) {
 
 // The rows × cols block whose first entry is (i, j).
 static inline Matrix block(Matrix a, Index i, Index j, Index rows, Index cols) {
-  Index offset = rows > 0 && cols > 0 ? i + j * a.ld : 0;
+  if (rows <= 0 || cols <= 0) return (Matrix){a.re, a.im, rows, cols, a.ld};
+  Index offset = i + j * a.ld;
   return (Matrix){a.re + offset, a.im ? a.im + offset : NULL, rows, cols, a.ld};
 }
 static inline Matrix row_range(Matrix a, Index first, Index count) {

@@ -5,7 +5,8 @@
 #include "kernels/gemm.h"
 #include "kernels/reflector.h"
 
-enum { PANEL = 32 };
+// A panel is narrow for small orders, where its own work would otherwise outweigh the rest.
+static Index panel_width(Index order) { return order < 400 ? 12 : 32; }
 
 // The reflectors of the columns `first` to `first + count − 1`, on the indices from `first` to
 // 2n − 1 − first. K is not touched: it stands for K + VWᵀ − WVᵀ, where w = τKv for each v.
@@ -43,22 +44,6 @@ static Panel reduce_panel(Job *job, Matrix k, Index first, Index count) {
   return p;
 }
 
-// Reduces K, and leaves the reflectors in `vectors` and `tau`.
-static void reduce_full(Job *job, Matrix k, Matrix vectors, double *tau) {
-  Index steps = vectors.cols;
-  for (Index first = 0; first < steps; first += PANEL) {
-    Mark start = mark(job);
-    Index count = min_index(PANEL, steps - first), lines = k.rows - 2 * first;
-    Panel p = reduce_panel(job, k, first, count);
-    gemm(job, 1, PLAIN, p.v, TRANSPOSED, p.w, 1, block(k, first, first, lines, p.w.rows));
-    gemm(job, -1, PLAIN, p.w, TRANSPOSED, p.v, 1, block(k, first, first, p.w.rows, lines));
-    copy_matrix(p.v, block(vectors, first, first, lines, count));
-    for (Index j = 0; j < count; j++) tau[first + j] = p.tau[j];
-    release(job, start);
-    checkpoint(job);
-  }
-}
-
 // G := PᵀGP for a symmetric G and a P on the indices from `first` on. With P = I − VTVᵀ and
 // Y = GVT this is G − VZᵀ − ZVᵀ, where Z = Y − ½V(TᵀVᵀY).
 static void reflect_symmetric(Job *job, BlockReflector p, Index first, Matrix g) {
@@ -71,14 +56,18 @@ static void reflect_symmetric(Job *job, BlockReflector p, Index first, Matrix g)
   gemm(job, -1, PLAIN, z, TRANSPOSED, p.v, 1, column_range(g, first, lines));
 }
 
-static void apply_reflectors(Job *job, Matrix vectors, const double *tau, Matrix g, Matrix x) {
-  for (Index first = 0; first < vectors.cols; first += PANEL) {
+static void reduce_full(Job *job, Matrix k, Matrix g, Matrix x) {
+  Index steps = k.rows / 2 - 1, width = panel_width(k.rows);
+  for (Index first = 0; first < steps; first += width) {
     Mark start = mark(job);
-    Index count = min_index(PANEL, vectors.cols - first), lines = vectors.rows - 2 * first;
-    BlockReflector p =
-        block_reflector_of(job, block(vectors, first, first, lines, count), tau + first);
-    if (is_present(g)) reflect_symmetric(job, p, first, g);
-    if (is_present(x)) apply_block_reflector(job, RIGHT, PLAIN, p, column_range(x, first, lines));
+    Index lines = k.rows - 2 * first;
+    Panel p = reduce_panel(job, k, first, min_index(width, steps - first));
+    gemm(job, 1, PLAIN, p.v, TRANSPOSED, p.w, 1, block(k, first, first, lines, p.w.rows));
+    gemm(job, -1, PLAIN, p.w, TRANSPOSED, p.v, 1, block(k, first, first, p.w.rows, lines));
+    BlockReflector reflector = block_reflector_of(job, p.v, p.tau);
+    reflect_symmetric(job, reflector, first, g);
+    if (is_present(x))
+      apply_block_reflector(job, RIGHT, PLAIN, reflector, column_range(x, first, lines));
     release(job, start);
   }
 }
@@ -111,40 +100,25 @@ static bool hides_rank(ShhSide side) {
   return false;
 }
 
-// Overwrites K, and leaves A and D in the side. If `checked`, returns false with G and X untouched
-// when A hides its rank.
-static bool reduce(Job *job, Matrix k, Matrix g, ShhSide side, bool checked) {
-  Mark start = mark(job);
+// Overwrites K, and leaves A and D in the side. If K has its zero block already, one QR
+// factorization does the rest.
+static void reduce(Job *job, Matrix k, Matrix g, ShhSide side) {
   Index n = side.a.rows;
   bool is_block_triangular = largest_entry(quadrant(k, 0, 0)) == 0;
-  Matrix vectors = no_matrix();
-  double *tau = NEW(job, double, n);
-  if (!is_block_triangular) {
-    vectors = new_matrix(job, 2 * n, n - 1, REAL);
-    reduce_full(job, k, vectors, tau);
-  }
+  if (!is_block_triangular) reduce_full(job, k, g, side.x);
   copy_matrix(quadrant(k, 1, 0), side.a);
   copy_matrix(quadrant(k, 1, 1), side.d);
   reverse_rows(side.a);
   reverse_from(0, side.d, no_matrix());
-
-  // If K has its zero block already, one QR factorization does the rest.
-  Qr qr = {0};
-  if (is_block_triangular) qr = qr_factor(job, new_copy(job, side.a));
-  if (is_block_triangular) copy_matrix(qr.factors, side.a);
-  clear_below(side.a, 0);
-  bool accepted = !checked || !hides_rank(side);
-  if (accepted && is_block_triangular) {
+  if (is_block_triangular && !has_lower_bandwidth(side.a, 0)) {
+    Qr qr = qr_factor(job, side.a);
     apply_qr(job, qr, 0, side.d, no_matrix());
     reverse_from(n, g, side.x);
     apply_qr(job, qr, n, g, side.x);
     reverse_from(n, g, side.x);
-  } else if (accepted) {
-    apply_reflectors(job, vectors, tau, g, side.x);
   }
+  clear_below(side.a, 0);
   make_skew_hermitian(side.d);
-  release(job, start);
-  return accepted;
 }
 
 // Turns the numerical null space of K into the middle indices, and makes K exactly zero there.
@@ -168,24 +142,27 @@ static void isolate_null_space(Job *job, Matrix k, Matrix g, Matrix x) {
   release(job, start);
 }
 
-static void copy_folded(Job *job, Matrix form, const int *lines, int exponent, Matrix target) {
-  copy_scaled_form(job, form, lines, exponent, target);
-  fold_form(target);
+static void start_afresh(Job *job, Forms forms, Scaling scaling, Matrix k, Matrix g, Matrix x) {
+  copy_scaled_form(job, forms.k, scaling.lines, scaling.k, k);
+  copy_scaled_form(job, forms.g, scaling.lines, scaling.g, g);
+  fold_form(k);
+  fold_form(g);
+  set_identity(x);
+  fold_columns(x);
 }
 
 ShhSide new_side(Job *job, Forms forms, Scaling scaling, bool with_x, Matrix g) {
   Index n = g.rows / 2;
   ShhSide side = {new_uninitialized(job, n, n, REAL), new_uninitialized(job, n, n, REAL),
-                  with_x ? new_identity(job, 2 * n, REAL) : no_matrix()};
-  if (with_x) fold_columns(side.x);
+                  with_x ? new_uninitialized(job, 2 * n, 2 * n, REAL) : no_matrix()};
   Mark start = mark(job);
   Matrix k = new_uninitialized(job, 2 * n, 2 * n, REAL);
-  copy_folded(job, forms.k, scaling.lines, scaling.k, k);
-  copy_folded(job, forms.g, scaling.lines, scaling.g, g);
-  if (!reduce(job, k, g, side, true)) {
-    copy_folded(job, forms.k, scaling.lines, scaling.k, k);
+  start_afresh(job, forms, scaling, k, g, side.x);
+  reduce(job, k, g, side);
+  if (hides_rank(side)) {
+    start_afresh(job, forms, scaling, k, g, side.x);
     isolate_null_space(job, k, g, side.x);
-    reduce(job, k, g, side, false);
+    reduce(job, k, g, side);
   }
   release(job, start);
   return side;

@@ -20,7 +20,7 @@ Forms forms_of(ShhPencil pencil) {
   take_form(pencil.h);
   make_skew_hermitian(pencil.s);
   make_hermitian(pencil.h);
-  return (Forms){pencil.s, pencil.h};
+  return (Forms){.k = pencil.s, .g = pencil.h};
 }
 
 // The squared moduli of the entries, relative to the largest.

@@ -6,6 +6,7 @@
 
 typedef struct {
   Matrix k, g;
+  bool is_skew; // G is skew too: the second matrix of the pencil is skew-Hamiltonian
 } Forms;
 
 // Overwrites S and H by their forms, made exactly skew-Hermitian and Hermitian.

@@ -37,7 +37,7 @@ static void run_t_hamiltonian_schur(Job *job, Call *call) {
 static void run_t_symplectic_urv(Job *job, Call *call) {
   Matrix a = new_copy(job, with_even_rows(job, take_square_matrix(call)));
   Matrix u = new_identity(job, a.rows, field_of(a)), v = new_copy(job, u);
-  (take_flag(call) ? reduced_symplectic_urv : symplectic_urv)(job, a, u, v);
+  (take_flag(call) ? reduced_t_symplectic_urv : t_symplectic_urv)(job, a, u, v);
   put_matrix(call, u);
   put_matrix(call, a);
   put_matrix(call, v);
@@ -46,7 +46,7 @@ static void run_t_symplectic_urv(Job *job, Call *call) {
 static void run_t_symplectic_qr(Job *job, Call *call) {
   Matrix a = with_even_rows(job, take_matrix(call, ANY, ANY));
   Matrix q = new_identity(job, a.rows, field_of(a));
-  symplectic_qr(job, a, q);
+  t_symplectic_qr(job, a, q);
   put_matrix(call, q);
   put_matrix(call, a);
 }

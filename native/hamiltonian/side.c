@@ -9,9 +9,11 @@ void fold_form(Matrix a) {
   reverse_rows(trailing(a, a.rows / 2, 0));
 }
 
+static Matrix new_optional_copy(Job *job, Matrix a) { return is_present(a) ? new_copy(job, a) : a; }
+
 ShhSide new_side_copy(Job *job, ShhSide side) {
-  return (ShhSide){new_copy(job, side.a), new_copy(job, side.d),
-                   is_present(side.x) ? new_copy(job, side.x) : no_matrix()};
+  return (ShhSide){new_copy(job, side.a), new_copy(job, side.d), new_optional_copy(job, side.x),
+                   new_optional_copy(job, side.t), new_optional_copy(job, side.u)};
 }
 
 // A chain on the second half, from the indices 0 to n − 1 of that half to folded ones, or back.

@@ -1,4 +1,6 @@
 // A side is an orthogonal X under which S is triangular, JXᵀJᵀSX = [A D; 0 Aᵀ], and is kept so.
+// If S = JZᵀJᵀZ is factored, then UᵀZX = [A D; 0 Tᵀ] instead, with U orthogonal symplectic, T upper
+// triangular and D full. If S = I, then X is symplectic, and A and D are absent.
 //
 // The columns of X, and whatever they act on, are *folded*: the second half is in reverse order, so
 // that index n + j lies at 2n − 1 − j. Then the planes (j, j + 1), (n − 1, 2n − 1) and
@@ -13,6 +15,8 @@ typedef struct {
   Matrix a; // upper triangular
   Matrix d; // skew; below the diagonal it is right only among the unfinished indices
   Matrix x; // folded; absent if it is not wanted
+  Matrix t; // T, if S is factored
+  Matrix u; // the first n columns of U, if S is factored and X is wanted
 } ShhSide;
 
 // Folds the columns of A, or unfolds them; and the same for both its rows and its columns.

@@ -71,7 +71,7 @@ static void permute_all(Job *job, Permutation *permute, Matrix a, Matrix u, Matr
   permute(job, RIGHT, v);
 }
 
-void symplectic_qr(Job *job, Matrix a, Matrix q) {
+void t_symplectic_qr(Job *job, Matrix a, Matrix q) {
   Index n = a.rows / 2, steps = min_index(n, a.cols);
   interleave(job, LEFT, a);
   interleave(job, RIGHT, q);
@@ -110,7 +110,7 @@ static void urv_step(Job *job, Deferred *d, Index j, BlockReflector *left, Block
   release(job, start);
 }
 
-void symplectic_urv(Job *job, Matrix a, Matrix u, Matrix v) {
+void t_symplectic_urv(Job *job, Matrix a, Matrix u, Matrix v) {
   Index order = a.rows, n = order / 2;
   permute_all(job, interleave, a, u, v);
   for (Index first = 0; first < order; first += (Index)2 * PANEL) {

@@ -7,11 +7,11 @@
 
 // A := QᴴA = [R₁; R₂] with R₁ upper and R₂ strictly upper triangular (Bunse-Gerstner, 1986). A has
 // an even number of rows.
-void symplectic_qr(Job *job, Matrix a, Matrix q);
+void t_symplectic_qr(Job *job, Matrix a, Matrix q);
 
 // A := UᴴAV = [R₁ R₃; 0 R₂] with R₁ upper triangular and R₂ lower Hessenberg (Benner, Mehrmann and
 // Xu, 1998; Tian, Lyu and Li for complex data).
-void symplectic_urv(Job *job, Matrix a, Matrix u, Matrix v);
+void t_symplectic_urv(Job *job, Matrix a, Matrix u, Matrix v);
 
 // N := QᵀNQ = [F D; 0 Fᵀ] with F upper Hessenberg, for a real skew-Hamiltonian N (Van Loan, 1984).
 void skew_hamiltonian_hessenberg(Job *job, Matrix n, Matrix q);

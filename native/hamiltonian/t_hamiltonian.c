@@ -41,12 +41,12 @@ static Complex wanted_root(Complex r1, Complex r2, double roundoff) {
   return is_wanted(root, roundoff) ? root : c_neg(root);
 }
 
-void reduced_symplectic_urv(Job *job, Matrix h, Matrix u, Matrix v) {
+void reduced_t_symplectic_urv(Job *job, Matrix h, Matrix u, Matrix v) {
   Mark start = mark(job);
   Stage whole = job->stage;
   Index n = h.rows / 2;
   enter_stage(job, whole, 0, 0.4);
-  symplectic_urv(job, h, u, v);
+  t_symplectic_urv(job, h, u, v);
   enter_stage(job, whole, 0.4, 1);
   Matrix factors[2] = {quadrant(h, 0, 0), new_op(job, TRANSPOSED, quadrant(h, 1, 1))};
   PeriodicProduct p = {2, n, factors, POSITIVE, NULL, 1};
@@ -69,7 +69,7 @@ void t_hamiltonian_eigenvalues(Job *job, Matrix h, Complex *eigenvalues) {
   int exponent = normalize(job, h);
   double roundoff = roundoff_of(job, h);
   enter_stage(job, whole, 0, 0.5);
-  symplectic_urv(job, h, no_matrix(), no_matrix());
+  t_symplectic_urv(job, h, no_matrix(), no_matrix());
   enter_stage(job, whole, 0.5, 1);
   Matrix factors[2] = {quadrant(h, 0, 0), new_op(job, TRANSPOSED, quadrant(h, 1, 1))};
   PeriodicProduct p = {2, n, factors, POSITIVE, NULL, 1};
@@ -195,7 +195,7 @@ static Matrix new_basis_from_urv(Job *job, Matrix h, TSchurMethod method, double
              new_identity(job, h.rows, COMPLEX), roundoff};
   Stage whole = job->stage;
   enter_stage(job, whole, 0, 0.5);
-  reduced_symplectic_urv(job, urv.r, urv.u, urv.v);
+  reduced_t_symplectic_urv(job, urv.r, urv.u, urv.v);
   enter_stage(job, whole, 0.5, 1);
   Matrix x = method == BY_REORDERING ? new_basis_by_reordering(job, urv)
                                      : new_basis_by_sign_function(job, urv);
@@ -222,7 +222,7 @@ static Matrix new_completion(Job *job, Matrix h, Matrix x, bool is_flag) {
   Index n = x.cols;
   Matrix q = new_identity(job, h.rows, COMPLEX), first = column_range(q, 0, n);
   if (!isfinite(largest_entry(x))) return q;
-  symplectic_qr(job, x, q);
+  t_symplectic_qr(job, x, q);
   if (is_flag) return q;
   Matrix r = new_product(job, ADJOINT, first, PLAIN, new_product(job, PLAIN, h, PLAIN, first));
   Matrix w = new_identity(job, n, COMPLEX);

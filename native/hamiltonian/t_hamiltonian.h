@@ -7,7 +7,7 @@
 // H := UᴴHV = [R₁ R₃; 0 R₂] with R₁ upper and R₂ lower triangular, for any H of even order; if it
 // is real, R₂ is quasi-triangular. U and V are unitary T-symplectic, and are multiplied from the
 // right.
-void reduced_symplectic_urv(Job *job, Matrix h, Matrix u, Matrix v);
+void reduced_t_symplectic_urv(Job *job, Matrix h, Matrix u, Matrix v);
 
 // The n eigenvalues in the right half-plane or on the upper imaginary axis, then their negatives.
 // Overwrites H.

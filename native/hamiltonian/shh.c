@@ -29,7 +29,7 @@ static Decomposition decompose(Job *job, Forms forms, Scaling scaling, bool with
   double k_norm = hypot(sqrt(2) * a_norm, frobenius_norm(job, side.d));
 
   enter_stage(job, whole, 0.1, 1);
-  Decomposition result = {symplectic_urv(job, side, g), NULL};
+  Decomposition result = {generalized_urv(job, side, g), NULL};
   result.roots = new_roots(job, &result.urv, k_norm, g_norm);
   job->stage = whole;
   return result;

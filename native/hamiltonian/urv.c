@@ -34,7 +34,7 @@ static void finish_side(Job *job, ShhSide side, Matrix on_columns, Matrix on_row
   multiply_in_place(job, RIGHT, PLAIN, on_rows, column_range(side.x, n, n));
 }
 
-Urv symplectic_urv(Job *job, ShhSide side, Matrix g) {
+Urv generalized_urv(Job *job, ShhSide side, Matrix g) {
   Stage whole = job->stage;
   Index n = side.a.rows;
   SchurGoal goal = is_present(side.x) ? SCHUR_FORM : EIGENVALUES_ONLY;

@@ -20,4 +20,4 @@ typedef struct {
 // Continues from the first side of K and the folded XᵀGX (see `new_side`), whose largest entries
 // are near 1. The side becomes L; C₁, C₂ and V are views of G. If the side has no X, only the
 // diagonal blocks of A, B, C₁ and C₂ are of use.
-Urv symplectic_urv(Job *job, ShhSide side, Matrix g);
+Urv generalized_urv(Job *job, ShhSide side, Matrix g);

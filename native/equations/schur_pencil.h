@@ -18,3 +18,6 @@ SchurPencil new_adjoint_pencil(Job *job, const SchurPencil *pencil);
 
 // A complex copy in which T is triangular.
 SchurPencil new_triangular_pencil(Job *job, const SchurPencil *pencil);
+
+// The eigenvalues alone, likewise. An infinite one is (∞, 0), and 0/0 is NaN.
+Complex *new_eigenvalues(Job *job, Matrix a, Matrix e);

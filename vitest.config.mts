@@ -10,6 +10,7 @@ export default defineConfig({
       { find: 'symplect/promises', replacement: source('promises') },
       { find: 'symplect/slicot', replacement: source('slicot/index') },
       { find: 'symplect/io', replacement: source('io/index') },
+      { find: 'symplect/plot', replacement: source('plot/index') },
     ],
   },
   test: {

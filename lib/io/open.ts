@@ -13,7 +13,7 @@ import { isMarketText, readMarket } from './market';
 import { isMatFile, readMat, SAVE_AS_V7 } from './mat/read';
 import { isNpyFile, isZipFile, readNpy, readNpz } from './numpy';
 import {
-  type Allowance,
+  Allowance,
   type Contents,
   type LoadOptions,
   Source,
@@ -54,7 +54,7 @@ export function systemMessage(error: unknown): string {
 export const stemOf = (path: string): string => basename(path).replace(/\.\w+(\.gz)?$/i, '');
 
 /** Reads to the end, in chunks if the size is not known, as that of a pipe is not. */
-export function readDescriptor(descriptor: number, source: Source): Buffer {
+function readDescriptor(descriptor: number, source: Source): Buffer {
   const chunks: Buffer[] = [];
   for (let size = fstatSync(descriptor).size + 1; ; size = 2 ** 16 * chunks.length) {
     source.reserve(chunks.length > 0 ? 2 * size : size, 'the file');
@@ -71,11 +71,12 @@ export function readDescriptor(descriptor: number, source: Source): Buffer {
   }
 }
 
-function readPath(path: string, source: Source): Buffer {
+/** Reads a file, or standard input. */
+function readPath(path: string | undefined, source: Source): Buffer {
   let descriptor: number | undefined;
   try {
-    descriptor = openSync(path, 'r');
-    return readDescriptor(descriptor, source);
+    if (path !== undefined) descriptor = openSync(path, 'r');
+    return readDescriptor(descriptor ?? 0, source);
   } catch (error) {
     if (error instanceof SymplectError) throw error;
     const reason = (error as NodeJS.ErrnoException).code === 'EISDIR' ? 'it is a folder' : systemMessage(error);
@@ -85,7 +86,12 @@ function readPath(path: string, source: Source): Buffer {
   }
 }
 
-/** A gzip file ends with its size, but only modulo 2³², so inflating is bounded as well. */
+export function readStandardInput(settings: Required<LoadOptions>): FileInput {
+  const source = new Source('standard input', settings, new Allowance(settings.maxMemory));
+  return { name: source.name, bytes: readPath(undefined, source) };
+}
+
+/** The size that a gzip file ends with is not that of a file in several parts, so inflating is bounded. */
 function gunzip(bytes: Buffer, source: Source): Buffer {
   const what = 'the file, once decompressed,';
   const room = Math.max(1, Math.min(Math.floor(source.memory.left / 2), constants.MAX_LENGTH));

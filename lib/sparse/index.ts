@@ -1,1 +1,4 @@
-export {};
+export type { ArnoldiOptions } from './arnoldi';
+export type { CompressedColumns, SparseMatrixInput, TripletArrays } from './input';
+export * from './nearest';
+export * from './operator';

@@ -1,1 +1,10 @@
-export {};
+import { promised } from '../core/promised';
+import * as family from '.';
+
+export const {
+  sparseGyroscopicEigenvalues,
+  sparseLqEigenvalues,
+  skewHamiltonianOperatorEigenvalues,
+  hamiltonianOperatorEigenvalues,
+  symplecticOperatorEigenvalues,
+} = promised(family);

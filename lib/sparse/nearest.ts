@@ -1,0 +1,183 @@
+// The eigenvalues of large sparse problems that are nearest to a target.
+import { invalid, type Warning } from '../core/errors';
+import type { Shape } from '../core/input';
+import type { Complex, ComplexMatrix } from '../core/matrix';
+import { choice, isRecord, type Option, type Settings } from '../core/options';
+import { defineSolver, type Solver } from '../core/solver';
+import { type Argument, NativeCall, type Reply } from '../core/wire';
+import { type ArnoldiOptions, arnoldiOptions, checkedCount } from './arnoldi';
+import { readSparse, sparseArguments, type SparseMatrixInput, sparseZeros } from './input';
+
+/** The quadratic eigenproblem (λ²M + λG + K)x = 0. Give both triangles of each matrix. */
+export interface SparseGyroscopicProblem {
+  /** Symmetric and nonsingular. */
+  M: SparseMatrixInput;
+  /** Skew-symmetric. */
+  G: SparseMatrixInput;
+  /** Symmetric. It may be singular or indefinite. */
+  K: SparseMatrixInput;
+}
+
+/** The system Eẋ = Ax + Bu with the running cost xᵀ(CᵀC + Q)x + 2xᵀSu + uᵀRu. Give C, Q or both. */
+export interface SparseLqProblem {
+  A: SparseMatrixInput;
+  B: SparseMatrixInput;
+  /** The outputs whose squares are penalized. */
+  C?: SparseMatrixInput;
+  /** Symmetric. */
+  Q?: SparseMatrixInput;
+  /** Symmetric. The default is the identity. */
+  R?: SparseMatrixInput;
+  /** The default is zero. */
+  S?: SparseMatrixInput;
+  /** It may be singular. The default is the identity. */
+  E?: SparseMatrixInput;
+}
+
+export interface SparseEigenvalueOptions extends ArnoldiOptions {
+  /** The eigenvalues nearest to ±target and its conjugates are found. The default is 0. */
+  target?: number | Complex;
+  /**
+   * What the Arnoldi process is applied to, for the Hamiltonian matrix W and the shift σ.
+   * `'auto'`, the default, is (W² − σ²)⁻¹ for a real or imaginary σ, and `'fourShifts'` otherwise:
+   * (W² − σ²)⁻¹(W² − σ̄²)⁻¹. `'cayley'` is S + S⁻¹ for the symplectic Cayley transform S, and needs
+   * a target off the imaginary axis.
+   */
+  transform?: 'auto' | 'fourShifts' | 'cayley';
+}
+
+export interface SparseEigenvalues {
+  /** Nearest first. Each pair λ, −λ or quadruple λ, −λ, λ̄, −λ̄ is together, and symmetric to the bit. */
+  eigenvalues: Complex[];
+  /** With the option `vectors`: one unit column for each eigenvalue. */
+  vectors?: ComplexMatrix;
+  /** The largest backward error of an eigenvalue with its eigenvector. */
+  residual: number;
+  /** How far the converged basis Q is from W²Q = QB: ‖(W² − σ²)⁻¹(W²Q − QB)‖ / ‖Q‖. */
+  invariance: number;
+  /** The shift σ. It is the target, unless that had to be moved. */
+  shift: Complex;
+  /** How often the operator was applied. */
+  steps: number;
+  restarts: number;
+  /** How many sparse LU factorizations of the shifted problem it took. */
+  factorizations: number;
+  warnings: Warning[];
+}
+
+const target: Option<number | Complex> = {
+  about: 'the point near which, and near whose mirror images, eigenvalues are wanted',
+  kind: 'other',
+  expects: 'a finite number, or { re, im } of two',
+  accepts: (value) =>
+    Number.isFinite(value) ||
+    (isRecord(value) && Number.isFinite(value.re) && Number.isFinite(value.im)),
+  fallback: 0,
+};
+
+/** In the order of `TransformChoice` in native/sparse/shira.h. */
+const transforms = ['auto', 'fourShifts', 'cayley'] as const;
+
+const options = {
+  target,
+  ...arnoldiOptions,
+  transform: choice('the rational function that is iterated with', transforms),
+};
+
+function requestArguments(n: number, settings: Settings<typeof options>): Argument[] {
+  const { target: z, vectors, transform, tolerance, basisSize, maxRestarts } = settings;
+  const point = typeof z === 'number' ? [z, 0] : [z.re, z.im];
+  const goal = [checkedCount(settings.count, 2 * n), vectors, transforms.indexOf(transform)];
+  return [n, ...point, ...goal, tolerance, basisSize ?? 0, maxRestarts];
+}
+
+function readResult(reply: Reply): SparseEigenvalues {
+  const eigenvalues = reply.complexNumbers();
+  const vectors = reply.optional(() => reply.complex());
+  return {
+    eigenvalues,
+    ...(vectors && { vectors }),
+    residual: reply.number(),
+    invariance: reply.number(),
+    shift: reply.complexNumbers()[0],
+    steps: reply.number(),
+    restarts: reply.number(),
+    factorizations: reply.number(),
+    warnings: reply.warnings,
+  };
+}
+
+/**
+ * The `count` eigenvalues of a large sparse λ²M + λG + K that are nearest to ±target and its
+ * conjugates, or a few more so that no pair or quadruple is split.
+ */
+export const sparseGyroscopicEigenvalues: Solver<
+  SparseGyroscopicProblem,
+  SparseEigenvalueOptions,
+  SparseEigenvalues
+> = defineSolver({
+  name: 'sparseGyroscopicEigenvalues',
+  summary: 'the eigenvalues of a large sparse λ²M + λG + K that are nearest to a target',
+  fields: {
+    M: { kind: 'sparse', about: 'mass: symmetric and nonsingular' },
+    G: { kind: 'sparse', about: 'gyroscopic: skew-symmetric' },
+    K: { kind: 'sparse', about: 'stiffness: symmetric' },
+  },
+  options,
+  plan(problem: SparseGyroscopicProblem, settings, read) {
+    const M = readSparse(problem.M, 'M', { square: true }, read);
+    const shape = { rows: M.rows, cols: M.rows };
+    const G = readSparse(problem.G, 'G', shape, read);
+    const K = readSparse(problem.K, 'K', shape, read);
+    const args = [...requestArguments(M.rows, settings), ...[M, G, K].flatMap(sparseArguments)];
+    return new NativeCall('sparseGyroscopicEigenvalues', args, readResult);
+  },
+});
+
+/**
+ * The `count` eigenvalues nearest to ±target and its conjugates of the pencil of a large sparse
+ * linear-quadratic problem: λ diag(E, Eᵀ) − [A −BBᵀ; −CᵀC −Aᵀ], if only A, B, C and E are given.
+ * Those with Re λ < 0 are poles of the optimal closed loop. An eigenvector is the state above the
+ * costate.
+ */
+export const sparseLqEigenvalues: Solver<
+  SparseLqProblem,
+  SparseEigenvalueOptions,
+  SparseEigenvalues
+> = defineSolver({
+  name: 'sparseLqEigenvalues',
+  summary: 'the eigenvalues of a large sparse linear-quadratic pencil that are nearest to a target',
+  fields: {
+    A: { kind: 'sparse', about: 'the state matrix' },
+    B: { kind: 'sparse', about: 'the input matrix' },
+    C: { kind: 'sparse', about: 'the outputs whose squares are penalized', optional: true },
+    Q: { kind: 'sparse', about: 'a symmetric state weight, added to CᵀC', optional: true },
+    R: { kind: 'sparse', about: 'the symmetric input weight; I by default', optional: true },
+    S: { kind: 'sparse', about: 'the cross weight', optional: true },
+    E: { kind: 'sparse', about: 'the descriptor matrix; I by default', optional: true },
+  },
+  options,
+  plan(problem: SparseLqProblem, settings, read) {
+    if (problem.C === undefined && problem.Q === undefined) {
+      throw invalid(
+        'C and Q are both missing; give the state weight as CᵀC, as Q, or as their sum',
+      );
+    }
+    const optional = (name: keyof SparseLqProblem, shape: Shape) =>
+      problem[name] === undefined ? undefined : readSparse(problem[name], name, shape, read);
+    const A = readSparse(problem.A, 'A', { square: true }, read);
+    const n = A.rows;
+    const B = readSparse(problem.B, 'B', { rows: n }, read);
+    const matrices = [
+      optional('E', { rows: n, cols: n }),
+      A,
+      B,
+      optional('C', { cols: n }) ?? sparseZeros(0, n),
+      optional('Q', { rows: n, cols: n }) ?? sparseZeros(n, n),
+      optional('R', { rows: B.cols, cols: B.cols }),
+      optional('S', { rows: n, cols: B.cols }) ?? sparseZeros(n, B.cols),
+    ];
+    const args = [...requestArguments(n, settings), ...matrices.flatMap(sparseArguments)];
+    return new NativeCall('sparseLqEigenvalues', args, readResult);
+  },
+});

@@ -1,0 +1,254 @@
+// A restart keeps the Schur vectors of the best Ritz values. That is the implicit restart with the
+// others as its shifts (Sorensen, 1992), in the form that cannot lose them (Stewart, 2001).
+//
+// A Krylov space holds one vector of each eigenspace, so it misses the further copies of a multiple
+// eigenvalue. Once the wanted values have converged they are therefore locked, and the process goes
+// on from a new vector until it has shown that the best of the rest is no better.
+#include "sparse/arnoldi.h"
+
+#include "kernels/gemm.h"
+#include "kernels/kernels.h"
+#include "periodic/reorder.h"
+#include "periodic/schur.h"
+#include "sparse/noise.h"
+
+enum { STRIP_ROWS = 512, MOST_SWEEPS = 4, FEWEST_CONFIRMING_STEPS = 8 };
+
+// One pass over Q = [Q₁; Q₂], in strips that stay in the cache: w −= [Q JQ]·taken, and then
+// found = [Q JQ]ᵀw, where JQ = [Q₂; −Q₁]. Either may be NULL.
+static void sweep(Job *job, Matrix q, double *w, const double *taken, double *found) {
+  const Kernels *kernels = job->host.kernels;
+  Index n = q.rows / 2, k = q.cols;
+  for (Index j = 0; found && j < 2 * k; j++) found[j] = 0;
+  for (Index i = 0; i < n; i += STRIP_ROWS) {
+    Index rows = min_index(STRIP_ROWS, n - i);
+    Matrix upper = row_range(q, i, rows), lower = row_range(q, n + i, rows);
+    if (taken) {
+      kernels->combine_columns(-1, &upper, taken, 1, w + i);
+      kernels->combine_columns(1, &upper, taken + k, 1, w + n + i);
+      kernels->combine_columns(-1, &lower, taken, 1, w + n + i);
+      kernels->combine_columns(-1, &lower, taken + k, 1, w + i);
+    }
+    if (found) {
+      kernels->dot_columns(1, &upper, w + i, found, 1);
+      kernels->dot_columns(-1, &upper, w + n + i, found + k, 1);
+      kernels->dot_columns(1, &lower, w + n + i, found, 1);
+      kernels->dot_columns(1, &lower, w + i, found + k, 1);
+    }
+  }
+  checkpoint(job);
+}
+
+// Takes from w its parts along Q and JQ, adding them to `total`, and returns the norm of the rest.
+static double orthogonalize(Job *job, Matrix q, Matrix w, Matrix total) {
+  Matrix taken = new_copy(job, total), found = new_copy(job, total);
+  sweep(job, q, w.re, NULL, found.re);
+  double norm = frobenius_norm(job, w);
+  for (int round = 0; round < MOST_SWEEPS; round++) {
+    double part = frobenius_norm(job, found);
+    if (part <= 8 * EPSILON * norm) break;
+    bool last = part <= 0.1 * norm; // without cancellation a sweep leaves nothing behind
+    copy_matrix(found, taken);
+    add_scaled(job, 1, taken, total);
+    sweep(job, q, w.re, taken.re, last ? NULL : found.re);
+    norm = frobenius_norm(job, w);
+    if (last) break;
+  }
+  return norm;
+}
+
+// Makes q a new direction, which A does not lead to from Q.
+static void start_afresh(Job *job, Arnoldi *a) {
+  Mark start = mark(job);
+  Matrix q = arnoldi_input(a), parts = new_matrix(job, 2 * a->size, 1, REAL);
+  fill_with_noise(q, a->steps + (a->locked_at == a->steps ? 1 << 30 : 0));
+  scale_matrix(1 / orthogonalize(job, column_range(a->basis, 0, a->size), q, parts), q);
+  set_zero(row(a->projection, a->size));
+  release(job, start);
+}
+
+Arnoldi new_arnoldi(Job *job, Index order, ArnoldiGoal goal) {
+  if (goal.capacity == 0) goal.capacity = 2 * goal.wanted + 20;
+  goal.capacity = min_index(max_index(goal.capacity, goal.wanted + 6), order / 2);
+  Arnoldi a = {.goal = goal};
+  a.basis = new_uninitialized(job, order, goal.capacity + 1, REAL);
+  a.projection = new_matrix(job, goal.capacity + 1, goal.capacity, REAL);
+  start_afresh(job, &a);
+  return a;
+}
+
+// True if Q and JQ span everything.
+static bool is_complete(const Arnoldi *a) { return 2 * a->size == a->basis.rows; }
+
+static void extend(Job *job, Arnoldi *a) {
+  Matrix w = arnoldi_output(a);
+  Index k = ++a->size;
+  a->steps++;
+  double given = frobenius_norm(job, w);
+  if (!isfinite(given))
+    fail(job, NO_CONVERGENCE, "the operator overflowed; scale the problem, or move the target");
+  Matrix parts = new_matrix(job, 2 * k, 1, REAL);
+  double left = orthogonalize(job, column_range(a->basis, 0, k), w, parts);
+  copy_matrix(row_range(parts, 0, k), block(a->projection, 0, k - 1, k, 1));
+  a->norm = larger(a->norm, given);
+  a->defect = larger(a->defect, frobenius_norm(job, row_range(parts, k, k)));
+  if (is_complete(a)) return;
+  if (left <= larger(4 * EPSILON * given, DBL_MIN)) {
+    start_afresh(job, a);
+    return;
+  }
+  AT(a->projection, k, k - 1) = left;
+  scale_matrix(1 / left, w);
+}
+
+// The Schur form T = ZᵀQᵀAQZ, best first, and the row with A(QZ) = (QZ)T + q · coupling.
+typedef struct {
+  Matrix t, z, coupling;
+  Complex *values;
+  double *distances;
+  Index leading; // how many of the first hold all the wanted ones
+} RitzForm;
+
+static bool splits_pair(const RitzForm *f, Index k) {
+  return k > 0 && k < f->t.rows && AT(f->t, k, k - 1) != 0;
+}
+
+static RitzForm new_ritz_form(Job *job, const Arnoldi *a, Ranking ranking) {
+  Index m = a->size;
+  RitzForm f = {.t = new_copy(job, block(a->projection, 0, 0, m, m)),
+                .z = new_identity(job, m, REAL),
+                .values = NEW(job, Complex, m),
+                .distances = NEW(job, double, m)};
+  Stage whole = job->stage;
+  job->stage.length = 0;
+  schur(job, f.t, f.z, f.values);
+
+  int *ranks = NEW(job, int, m);
+  for (Index i = 0; i < m; i++)
+    f.distances[i] =
+        splits_pair(&f, i) ? f.distances[i - 1] : ranking.distance(ranking.context, f.values[i]);
+  for (Index i = 0; i < m; i++) {
+    Index first = i - splits_pair(&f, i);
+    for (Index j = 0; j < m; j++)
+      ranks[i] +=
+          f.distances[j] < f.distances[i] || (f.distances[j] == f.distances[i] && j < first);
+  }
+  // After a refused swap the wanted values still lead, only with others among them.
+  const int sign = 1;
+  PeriodicProduct product = {1, m, &f.t, &sign, &f.z, 0};
+  (void)sort_schur_form(job, &product, ranks);
+  job->stage = whole;
+
+  Scaled *sorted = NEW(job, Scaled, m);
+  schur_form_eigenvalues(&product, sorted);
+  for (Index i = 0; i < m; i++) {
+    f.values[i] = scaled_value(sorted[i]);
+    f.distances[i] = ranking.distance(ranking.context, f.values[i]);
+    if (ranks[i] < a->goal.wanted) f.leading = i + 1;
+  }
+  f.leading += splits_pair(&f, f.leading);
+  f.coupling = new_product(job, PLAIN, block(a->projection, m, 0, 1, m), PLAIN, f.z);
+  return f;
+}
+
+// True if the residual of Schur vector i, with its partner's, is within `share` of its eigenvalue.
+static bool is_within(const Arnoldi *a, const RitzForm *f, Index i, double share) {
+  Index partner = splits_pair(f, i) ? i - 1 : splits_pair(f, i + 1) ? i + 1 : i;
+  double residual = larger(fabs(AT(f->coupling, 0, i)), fabs(AT(f->coupling, 0, partner)));
+  return residual <= larger(share * c_abs(f->values[i]), 0.01 * EPSILON * a->norm);
+}
+
+static void take_stock(Arnoldi *a, const RitzForm *f) {
+  double largest = 0, least = INFINITY;
+  a->converged = 0;
+  a->radius = 0;
+  a->horizon = INFINITY;
+  for (Index i = 0; i < a->size; i++) {
+    largest = larger(largest, c_abs(f->values[i]));
+    if (i < f->leading) {
+      a->converged += is_within(a, f, i, a->goal.tolerance);
+      a->radius = larger(a->radius, f->distances[i]);
+      least = smaller(least, c_abs(f->values[i]));
+    } else {
+      a->horizon = smaller(a->horizon, f->distances[i]);
+    }
+  }
+  a->dominance = largest / least;
+}
+
+// Keeps the first `count` Schur vectors, and q.
+static void truncate_to(Job *job, Arnoldi *a, const RitzForm *f, Index count) {
+  for (Index i = 0; i < a->basis.rows; i += STRIP_ROWS) {
+    Mark start = mark(job);
+    Matrix strip = block(a->basis, i, 0, min_index(STRIP_ROWS, a->basis.rows - i), a->size);
+    Matrix turned = new_product(job, PLAIN, strip, PLAIN, column_range(f->z, 0, count));
+    copy_matrix(turned, column_range(strip, 0, count));
+    release(job, start);
+  }
+  copy_matrix(arnoldi_input(a), column(a->basis, count));
+  set_zero(a->projection);
+  copy_matrix(block(f->t, 0, 0, count, count), block(a->projection, 0, 0, count, count));
+  copy_matrix(column_range(f->coupling, 0, count), block(a->projection, count, 0, 1, count));
+  a->size = count;
+}
+
+static double wanted_sum(const Arnoldi *a, const RitzForm *f) {
+  double sum = 0;
+  for (Index i = 0; i < a->goal.wanted; i++) sum += smaller(f->distances[i], 1e290);
+  return sum;
+}
+
+// A better eigenvalue would have grown faster than the best of the rest, and would have kept that
+// from converging to within a small part of the gap between them.
+static bool is_confirmed(const Arnoldi *a, const RitzForm *f) {
+  if (a->steps < a->locked_at + FEWEST_CONFIRMING_STEPS || f->leading == a->size) return false;
+  double gap = 1 - a->radius / f->distances[f->leading];
+  return is_within(a, f, f->leading, larger(0.003 * gap, larger(a->goal.tolerance, 1e-9)));
+}
+
+static bool assess(Job *job, Arnoldi *a, Ranking ranking) {
+  RitzForm f = new_ritz_form(job, a, ranking);
+  take_stock(a, &f);
+  bool all_converged = a->converged == f.leading, full = a->size == a->goal.capacity;
+  bool improved = a->locked_at == 0 || wanted_sum(a, &f) < (1 - 1e-10) * a->locked_sum;
+  if (is_complete(a) || (all_converged && !improved && is_confirmed(a, &f))) {
+    truncate_to(job, a, &f, f.leading);
+    return true;
+  }
+  if (all_converged && improved && f.leading < a->size) {
+    a->locked_sum = wanted_sum(a, &f);
+    a->locked_at = a->steps;
+    truncate_to(job, a, &f, f.leading);
+    start_afresh(job, a);
+    return false;
+  }
+  if (!full) return false;
+  if (a->restarts == a->goal.most_restarts) {
+    if (all_converged)
+      warn(job, "UNCONFIRMED",
+           "the eigenvalues converged, but the restarts ran out while looking for further copies "
+           "of them; raise maxRestarts");
+    else
+      a->converged = min_index(a->converged, a->goal.wanted - 1);
+    truncate_to(job, a, &f, f.leading);
+    return true;
+  }
+  Index kept = min_index(f.leading + (a->size - f.leading + 1) / 2, a->size - 2);
+  truncate_to(job, a, &f, kept + splits_pair(&f, kept));
+  a->restarts++;
+  return false;
+}
+
+bool arnoldi_step(Job *job, Arnoldi *a, Ranking ranking) {
+  Mark start = mark(job);
+  extend(job, a);
+  // A look at the Ritz values is taken whenever it costs little beside the steps since the last.
+  Index interval = 1 + 16 * a->size * a->size / a->basis.rows;
+  bool due = a->size > a->goal.wanted + 1 && a->steps % interval == 0;
+  bool ended = (due || a->size == a->goal.capacity) && assess(job, a, ranking);
+  release(job, start);
+
+  double steps = (double)a->steps, expected = 3 * (double)a->goal.wanted + 20;
+  report_progress(job, steps / (steps + expected));
+  return ended;
+}

@@ -1,0 +1,22 @@
+// The first half of SHIRA: a subspace that is invariant under W² and holds the wanted eigenvalues.
+#pragma once
+
+#include "sparse/ritz.h"
+#include "sparse/shira.h"
+
+// W²Q = QB, where Q is the basis and B has the pairs `ritz`.
+typedef struct {
+  Transform transform;
+  Matrix basis;
+  RitzPairs ritz;
+  Index *nearest, count; // the wanted pairs, nearest first; a conjugate pair by its first
+  double radius;         // the distance of the last of them
+  double invariance;
+  Index steps, restarts, factorizations;
+} InvariantSubspace;
+
+// The request's target is in the units of the polynomial, and in the first quadrant.
+InvariantSubspace find_invariant_subspace(Job *job, const Linearization *w, NearestRequest request);
+
+// The root of ν, or of its conjugate, in the first quadrant.
+static inline Complex principal_root(Complex nu) { return c_sqrt(complex_of(nu.re, fabs(nu.im))); }

@@ -1,0 +1,18 @@
+// The eigenvalues and eigenvectors of a small real matrix that is known only roughly.
+#pragma once
+
+#include "base/matrix.h"
+
+// A conjugate pair is adjacent, with its positive imaginary part first. The vectors are complex.
+typedef struct {
+  Complex *values;
+  Matrix vectors;
+} RitzPairs;
+
+// Overwrites B. Eigenvalues that errors of the size `noise` in B have split are taken as copies of
+// one: they stay real, and get independent vectors.
+RitzPairs ritz_pairs(Job *job, Matrix b, double noise);
+
+// Scales a column to the norm 1, with its largest entry real and positive. Returns false if it is
+// zero or not finite.
+bool normalize_vector(Job *job, Matrix x);

@@ -1,13 +1,13 @@
 // What the Lyapunov and Sylvester drivers share.
 #pragma once
 
+#include "dense/scaling.h"
 #include "equations/lyapunov.h"
-#include "equations/scaling.h"
 
 // A pencil A − λE, balanced, with the Schur form of that.
 typedef struct {
   Matrix a, e;
-  Scaling scaling;
+  StateScaling scaling;
   SchurPencil form;
   double size; // ‖A‖ / ‖E‖, the scale of the rounding errors in its eigenvalues
 } BalancedPencil;

@@ -6,11 +6,11 @@
 // Ã = LAD and Ẽ = LED, with the diagonals `left` of L and `right` of D. Without E, L = D⁻¹.
 typedef struct {
   double *left, *right;
-} Scaling;
+} StateScaling;
 
 // Makes the rows and columns of [Ã LGL; DQD Ãᴴ], and of Ẽ, alike in size (Benner, 2001), and ‖Ẽ‖
 // near 1. Only the moduli of the entries matter. E may be absent, and so may G and Q together.
-Scaling balance_state(Job *job, Matrix a, Matrix e, Matrix g, Matrix q);
+StateScaling balance_state(Job *job, Matrix a, Matrix e, Matrix g, Matrix q);
 
 // A := diag(rows) A diag(cols), where NULL stands for ones; and the same on a copy, absent if A is.
 void scale_lines(const double *rows, Matrix a, const double *cols);

@@ -1,4 +1,4 @@
-#include "equations/scaling.h"
+#include "dense/scaling.h"
 
 #include "kernels/entrywise.h"
 
@@ -74,7 +74,7 @@ static bool normalize(double *factor, double sum) {
 
 // Brings the line sums of |Ã|/α + |Ẽ| near 1, where α is the ratio of their sizes (Lemonnier and
 // Van Dooren, 2006). Returns α.
-static double equilibrate(Matrix a, Matrix e, Scaling s) {
+static double equilibrate(Matrix a, Matrix e, StateScaling s) {
   Index n = a.rows;
   double ratio = 1;
   bool changed = true;
@@ -98,7 +98,7 @@ static double equilibrate(Matrix a, Matrix e, Scaling s) {
 // The moduli of A + αE, G and Q, unscaled, with the scaling so far.
 typedef struct {
   Matrix a, g, q;
-  Scaling scaling;
+  StateScaling scaling;
 } Balance;
 
 static void stretch(const Balance *b, Index i, double factor) {
@@ -157,7 +157,7 @@ static bool balance_one_state(const Balance *b, Index i) {
   return true;
 }
 
-Scaling balance_state(Job *job, Matrix a, Matrix e, Matrix g, Matrix q) {
+StateScaling balance_state(Job *job, Matrix a, Matrix e, Matrix g, Matrix q) {
   Index n = a.rows;
   double *factors = allocate_uninitialized(job, 2 * n, sizeof(double));
   for (Index i = 0; i < 2 * n; i++) factors[i] = 1;

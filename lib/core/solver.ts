@@ -15,6 +15,7 @@ import {
 } from './options';
 import { Reader } from './reader';
 import { allocateResult, encode, NativeCall, Reply } from './wire';
+import { expectAgain, workspace } from './workspace';
 
 /** One field of a problem. `matrices` and `numbers` are arrays, such as one item for each step. */
 export interface Field {
@@ -107,17 +108,17 @@ function fieldChecker(name: string, fields: Record<string, Field>): (problem: un
   };
 }
 
-// Small calls reuse these. No user code runs while a request is written; a reply is read in full
-// before its `finish` calls any.
-const requestScratch = new Float64Array(16384);
+// Small replies reuse this. A reply is read in full before its `finish` calls any user code.
 const replyScratch = new Float64Array(8192);
 
 /** Runs a call, and those that follow from it, on this thread. */
 export function runNow<Result>({ call, settings }: Plan<Result>): Result {
   let step: Result | NativeCall<Result> = call;
   while (step instanceof NativeCall) {
-    const arrays = addon.run(encode(step, settings, requestScratch), replyScratch, allocateResult);
-    step = step.finish(new Reply(arrays ? arrays[0] : replyScratch, arrays));
+    const arrays = addon.run(encode(step, settings, workspace()), replyScratch, allocateResult);
+    const reply = new Reply(arrays ? arrays[0] : replyScratch, arrays);
+    expectAgain(reply.peakBytes);
+    step = step.finish(reply);
   }
   return step;
 }

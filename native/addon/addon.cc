@@ -69,7 +69,7 @@ private:
     Doubles request = doublesOf(env, info[0]), spare = doublesOf(env, info[1]);
     if (!request.data) return refuse(env, "run takes a request");
     TerminationWatch watch{env};
-    Solve solve(setup, TerminationWatch::keepGoing, &watch, request.data, request.length);
+    Solve solve(setup, TerminationWatch::keepGoing, &watch, request.data, request.length, true);
     if (solve.replyLength(false) <= spare.length) {
       solve.writeReply(spare.data);
       return {};

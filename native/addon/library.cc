@@ -38,9 +38,15 @@ const std::vector<const Routine *> &allRoutines() {
 }
 
 Solve::Solve(const Setup &setup, KeepGoing keepGoing, void *context, double *request,
-             size_t available) {
+             size_t available, bool lendsRest) {
   const auto &routines = allRoutines();
-  open_job(&job, Host{setup.kernels, keepGoing, context}, firstMemory, sizeof firstMemory);
+  Host host{setup.kernels, keepGoing, context};
+  size_t length = *request >= 0 && *request < double(available) ? size_t(*request) : available;
+  size_t restBytes = lendsRest ? (available - length) * sizeof(double) : 0;
+  if (restBytes > sizeof firstMemory)
+    open_job(&job, host, request + length, restBytes);
+  else
+    open_job(&job, host, firstMemory, sizeof firstMemory);
   job.arena.refusal = setup.refusedAllocation;
   run_request(&job, &call, routines.data(), Index(routines.size()), request, Index(available));
 }

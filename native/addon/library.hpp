@@ -27,7 +27,9 @@ using KeepGoing = bool (*)(void *context, double fraction);
 // A job that has run one request and holds its reply.
 class Solve {
 public:
-  Solve(const Setup &setup, KeepGoing keepGoing, void *context, double *request, size_t available);
+  // With `lendsRest`, the doubles after the request are the first memory of the arena.
+  Solve(const Setup &setup, KeepGoing keepGoing, void *context, double *request, size_t available,
+        bool lendsRest = false);
   ~Solve() { close_job(&job); }
   Solve(const Solve &) = delete;
   Solve &operator=(const Solve &) = delete;

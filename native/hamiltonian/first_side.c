@@ -153,8 +153,9 @@ static void start_afresh(Job *job, Forms forms, Scaling scaling, Matrix k, Matri
 
 ShhSide new_side(Job *job, Forms forms, Scaling scaling, bool with_x, Matrix g) {
   Index n = g.rows / 2;
-  ShhSide side = {new_uninitialized(job, n, n, REAL), new_uninitialized(job, n, n, REAL),
-                  with_x ? new_uninitialized(job, 2 * n, 2 * n, REAL) : no_matrix()};
+  ShhSide side = {.a = new_uninitialized(job, n, n, REAL),
+                  .d = new_uninitialized(job, n, n, REAL),
+                  .x = with_x ? new_uninitialized(job, 2 * n, 2 * n, REAL) : no_matrix()};
   Mark start = mark(job);
   Matrix k = new_uninitialized(job, 2 * n, 2 * n, REAL);
   start_afresh(job, forms, scaling, k, g, side.x);

@@ -1,0 +1,166 @@
+// The left side of the equation is the Schur complement of W in the Hermitian matrix
+//
+//   M = [M₁₁ Tᴴ; T W] = cost + FᴴXĒ + ĒᴴXF   or   cost + FᴴXF − ĒᴴXĒ,     F = [A B], Ē = [E 0].
+#include "equations/riccati/iterate.h"
+
+#include "dense/division.h"
+#include "kernels/gemm.h"
+
+enum { MOST_GAIN_STEPS = 8 };
+
+Iterate new_iterate(Job *job, const Equation *eq) {
+  Index n = eq->states, m = eq->inputs;
+  Field field = field_of(eq->plant);
+  Iterate it = {.x = new_doubled(job, n, n, field),
+                .k = new_uninitialized(job, has_inputs(&eq->problem) ? m : n, n, field),
+                .closed_loop = new_uninitialized(job, n, n, field),
+                .residual = new_uninitialized(job, n, n, field)};
+  if (has_inputs(&eq->problem)) {
+    it.weight = new_uninitialized(job, m, m, field);
+    it.inverse_weight = new_uninitialized(job, m, m, field);
+  }
+  return it;
+}
+
+static void count_term(Job *job, const Equation *eq, Iterate *it, double times, Matrix term) {
+  it->terms += times * scaled_norm(job, eq->inverse_right, term, eq->inverse_right);
+  it->balanced_terms += times * frobenius_norm(job, term);
+}
+
+// M, but for Tᴴ, given XE.
+static Doubled new_dissipation_matrix(Job *job, const Equation *eq, Iterate *it, Doubled xe) {
+  Index n = eq->states, size = n + eq->inputs;
+  Doubled m = new_doubled(job, size, size, field_of(eq->plant)), m11 = doubled_block(m, 0, 0, n, n);
+  Doubled plant = as_doubled(eq->plant), e = as_doubled(eq->problem.e);
+  Mark start = mark(job);
+  if (eq->problem.domain == CONTINUOUS) {
+    add_doubled_product(job, 1, ADJOINT, plant, xe, doubled_block(m, 0, 0, size, n));
+    count_term(job, eq, it, 2, m11.high);
+    add_doubled(1, new_doubled_op(job, ADJOINT, m11), m11);
+  } else {
+    add_doubled_product(job, 1, ADJOINT, plant, new_doubled_product(job, PLAIN, it->x, plant), m);
+    count_term(job, eq, it, 1, m11.high);
+    Doubled exe = is_present(e.high) ? new_doubled_product(job, ADJOINT, e, xe) : xe;
+    count_term(job, eq, it, 1, exe.high);
+    add_doubled(-1, exe, m11);
+  }
+  release(job, start);
+  add_doubled(1, as_doubled(eq->cost), m);
+  count_term(job, eq, it, 1, eq->problem.q);
+  return m;
+}
+
+static Doubled new_gain_defect(Job *job, Doubled t, Doubled w, Matrix k) {
+  Doubled defect = new_doubled(job, k.rows, k.cols, field_of(k));
+  copy_matrix(t.high, defect.high);
+  copy_matrix(t.low, defect.low);
+  add_doubled_product(job, -1, PLAIN, w, as_doubled(k), defect);
+  return defect;
+}
+
+// For any K, with the defect D = T − WK and δ = W⁻¹D, TᴴW⁻¹T = TᴴK + (K + δ)ᴴD. So the error in K
+// enters only through δᴴD, in second order.
+static bool eliminate_gain(Job *job, const Equation *eq, Iterate *it, Doubled m) {
+  Index n = eq->states, inputs = eq->inputs;
+  Doubled t = doubled_block(m, n, 0, inputs, n), w = doubled_block(m, n, n, inputs, inputs);
+  Doubled m11 = doubled_block(m, 0, 0, n, n);
+  copy_matrix(w.high, it->weight);
+  if (it->fixed_gain) {
+    set_zero(it->inverse_weight);
+  } else {
+    Matrix inverse = new_inverse(job, w.high);
+    if (!is_present(inverse)) return false;
+    copy_matrix(inverse, it->inverse_weight);
+    gemm(job, 1, PLAIN, inverse, PLAIN, t.high, 0, it->k);
+  }
+
+  Matrix defect, change = new_uninitialized(job, inputs, n, field_of(it->k));
+  Mark start = mark(job);
+  for (int step = 1;; step++) {
+    defect = new_gain_defect(job, t, w, it->k).high;
+    gemm(job, 1, PLAIN, it->inverse_weight, PLAIN, defect, 0, change);
+    if (step == MOST_GAIN_STEPS ||
+        !(frobenius_norm(job, change) > 1e-10 * frobenius_norm(job, it->k)))
+      break;
+    add_scaled(job, 1, change, it->k);
+    release(job, start);
+  }
+  add_doubled_product(job, -1, ADJOINT, t, as_doubled(it->k), m11);
+  add_scaled(job, 1, change, it->k);
+  copy_matrix(m11.high, it->residual);
+  gemm(job, -1, ADJOINT, it->k, PLAIN, defect, 1, it->residual);
+  return true;
+}
+
+void close_loop(Job *job, const Equation *eq, Matrix k, Matrix closed_loop) {
+  copy_matrix(eq->problem.a, closed_loop);
+  if (has_inputs(&eq->problem))
+    gemm(job, -1, PLAIN, eq->problem.b, PLAIN, k, 1, closed_loop);
+  else
+    add_scaled(job, -1, k, closed_loop);
+}
+
+bool evaluate_iterate(Job *job, const Equation *eq, Iterate *it) {
+  const RiccatiProblem *p = &eq->problem;
+  Mark start = mark(job);
+  it->terms = it->balanced_terms = 0;
+  Doubled xe = is_present(p->e) ? new_doubled_product(job, PLAIN, it->x, as_doubled(p->e)) : it->x;
+  Doubled m = new_dissipation_matrix(job, eq, it, xe);
+  Matrix quadratic = new_copy(job, block(m.high, 0, 0, eq->states, eq->states));
+  bool regular = true;
+  if (has_inputs(p)) {
+    regular = eliminate_gain(job, eq, it, m);
+  } else {
+    Doubled k = new_doubled_product(job, PLAIN, as_doubled(p->g), xe);
+    add_doubled_product(job, -1, ADJOINT, xe, k, m);
+    copy_matrix(k.high, it->k);
+    copy_matrix(m.high, it->residual);
+  }
+  if (regular) {
+    make_hermitian(it->residual);
+    add_scaled(job, -1, it->residual, quadratic);
+    count_term(job, eq, it, 1, quadratic);
+    close_loop(job, eq, it->k, it->closed_loop);
+  }
+  release(job, start);
+  return regular && isfinite(it->balanced_terms + frobenius_norm(job, it->closed_loop));
+}
+
+RiccatiProblem shifted_problem(const Equation *eq, const Iterate *it) {
+  RiccatiProblem p = eq->problem;
+  p.a = it->closed_loop;
+  p.q = it->residual;
+  p.r = it->weight;
+  p.s = no_matrix();
+  return p;
+}
+
+// NE, or N itself.
+static Matrix times_descriptor(Job *job, const Equation *eq, Matrix n) {
+  return is_present(eq->problem.e) ? new_product(job, PLAIN, n, PLAIN, eq->problem.e) : n;
+}
+
+Matrix new_gain_change(Job *job, const Equation *eq, const Iterate *it, Matrix n) {
+  const RiccatiProblem *p = &eq->problem;
+  if (!has_inputs(p)) return new_product(job, PLAIN, p->g, PLAIN, times_descriptor(job, eq, n));
+  Matrix reach = new_product(job, ADJOINT, p->b, PLAIN, n);
+  reach = p->domain == CONTINUOUS ? times_descriptor(job, eq, reach)
+                                  : new_product(job, PLAIN, reach, PLAIN, it->closed_loop);
+  return new_product(job, PLAIN, it->inverse_weight, PLAIN, reach);
+}
+
+void add_linearized(Job *job, const Equation *eq, const Iterate *it, Matrix n, Matrix result) {
+  Mark start = mark(job);
+  Matrix a = it->closed_loop, ne = times_descriptor(job, eq, n);
+  if (eq->problem.domain == CONTINUOUS) {
+    gemm(job, 2, ADJOINT, a, PLAIN, ne, 1, result);
+    make_hermitian(result);
+  } else {
+    gemm(job, 1, ADJOINT, a, PLAIN, new_product(job, PLAIN, n, PLAIN, a), 1, result);
+    if (is_present(eq->problem.e))
+      gemm(job, -1, ADJOINT, eq->problem.e, PLAIN, ne, 1, result);
+    else
+      add_scaled(job, -1, n, result);
+  }
+  release(job, start);
+}

@@ -1,0 +1,45 @@
+// An approximate X with its gain and residual, and the equation linearized there.
+#pragma once
+
+#include "equations/riccati/equation.h"
+#include "kernels/doubled.h"
+
+typedef struct {
+  Doubled x;
+  Matrix k;                      // with G, this is GXE
+  Matrix closed_loop;            // A − BK
+  Matrix residual;               // the left side of the equation
+  Matrix weight, inverse_weight; // W = R, or R + BᴴXB; absent with G
+  double terms;                  // the sum of the norms of the terms, before balancing
+  double balanced_terms;         // and after it
+  bool fixed_gain;               // K was given, and is not derived from X
+} Iterate;
+
+// Room for an iterate, with X = 0.
+Iterate new_iterate(Job *job, const Equation *eq);
+
+// Derives the rest from X, in doubled precision. Returns false if W is singular or X not finite.
+bool evaluate_iterate(Job *job, const Equation *eq, Iterate *it);
+
+// The equation for X − X₀, where X₀ is the iterate. Its matrices are views of the iterate's.
+RiccatiProblem shifted_problem(const Equation *eq, const Iterate *it);
+
+// To first order, what adding N to X adds to K; and A − BK for any K.
+Matrix new_gain_change(Job *job, const Equation *eq, const Iterate *it, Matrix n);
+void close_loop(Job *job, const Equation *eq, Matrix k, Matrix closed_loop);
+
+// result += ℒ(N), where ℒ(N) = A_cᴴNE + EᴴNA_c or A_cᴴNA_c − EᴴNE for the closed loop A_c.
+void add_linearized(Job *job, const Equation *eq, const Iterate *it, Matrix n, Matrix result);
+
+// How ℒ is inverted: by summing a series, which is fast and proves A_c stable, until that has
+// failed once; from then on in Schur form.
+typedef struct {
+  bool in_schur_form;
+  double amplification; // a rough ‖ℒ⁻¹‖‖ℒ‖; infinite in Schur form
+  double accuracy;      // of the latest solution, likewise
+  double margin;        // in Schur form: the least margin of stability, relative to A_c
+} Linearization;
+
+// Overwrites the Hermitian C by the N with ℒ(N) + C = 0.
+void solve_linearized(Job *job, const Equation *eq, const Iterate *it, Linearization *how,
+                      Matrix c);

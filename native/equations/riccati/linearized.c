@@ -1,0 +1,96 @@
+// The Lyapunov equation of a Newton step.
+#include "dense/division.h"
+#include "equations/linear_equation.h"
+#include "equations/riccati/iterate.h"
+#include "kernels/gemm.h"
+
+enum { MOST_SQUARINGS = 30 };
+
+// The series stops at this relative error, and is not trusted beyond this amplification.
+#define TRUNCATION 1e-5
+#define MOST_AMPLIFICATION 1e12
+
+// A γ of the size of the poles: the larger of |mean λ| and √|mean λ²|, or with E a ratio of norms.
+static double typical_pole(Job *job, Matrix a, Matrix e) {
+  if (is_present(e)) return pencil_size(job, a, e);
+  double trace = 0, n = (double)a.rows;
+  for (Index i = 0; i < a.rows; i++) trace += AT(a, i, i);
+  return larger(fabs(trace) / n, sqrt(c_abs(inner_product(job, new_op(job, ADJOINT, a), a)) / n));
+}
+
+// Writes the equation as N = ÂᴴNÂ + Ĉ, with Â = I + 2γEP and Ĉ = 2γPᴴCP for P = (A − γE)⁻¹, or
+// Â = AP and Ĉ = PᴴCP for P = E⁻¹. `stack` is [Â; Ĉ]. Returns how much that may amplify errors.
+static double make_stein_equation(Job *job, const Equation *eq, Matrix a, Matrix stack) {
+  Index n = a.rows;
+  Matrix e = eq->problem.e, power = row_range(stack, 0, n), c = row_range(stack, n, n);
+  bool continuous = eq->problem.domain == CONTINUOUS;
+  copy_matrix(a, power);
+  if (!continuous && !is_present(e)) return 1;
+  double gamma = continuous ? typical_pole(job, a, e) : 0.5;
+  if (continuous && is_present(e)) add_scaled(job, -gamma, e, power);
+  if (continuous && !is_present(e)) add_to_diagonal(c_real(-gamma), power);
+  Matrix inverted = continuous ? power : e, p = new_inverse(job, inverted);
+  if (!is_present(p)) return INFINITY;
+  double condition = frobenius_norm(job, inverted) * frobenius_norm(job, p) / (double)n;
+  gemm(job, 2 * gamma, ADJOINT, p, PLAIN, new_product(job, PLAIN, c, PLAIN, p), 0, c);
+  set_identity(power);
+  if (is_present(e))
+    gemm(job, 2 * gamma, PLAIN, continuous ? e : a, PLAIN, p, continuous, power);
+  else
+    add_scaled(job, 2 * gamma, p, power);
+  return is_present(e) ? condition * condition : condition;
+}
+
+// N = Σ (Âᵏ)ᴴĈÂᵏ, doubling the number of terms at each step (Smith, 1968).
+static bool sum_series(Job *job, const Equation *eq, Matrix a, Linearization *how, Matrix c) {
+  Index n = a.rows;
+  Matrix stack = new_uninitialized(job, 2 * n, n, field_of(c)),
+         next = new_uninitialized(job, 2 * n, n, field_of(c));
+  Matrix power = row_range(stack, 0, n), sum = row_range(stack, n, n);
+  copy_matrix(c, sum);
+  double factor = make_stein_equation(job, eq, a, stack), terms = 1, total = 1;
+  for (int step = 0; step < MOST_SQUARINGS; step++, terms *= 2) {
+    double size = frobenius_norm(job, power), square = size * size;
+    total += terms * square;
+    if (!(factor * total < MOST_AMPLIFICATION)) return false;
+    if (square <= TRUNCATION) {
+      how->amplification = factor * total;
+      how->accuracy = square + EPSILON * how->amplification;
+      copy_matrix(sum, c);
+      return true;
+    }
+    gemm(job, 1, PLAIN, stack, PLAIN, power, 0, next);
+    gemm(job, 1, ADJOINT, power, PLAIN, row_range(next, n, n), 1, sum);
+    copy_matrix(row_range(next, 0, n), power);
+  }
+  return false;
+}
+
+static void solve_in_schur_form(Job *job, const Equation *eq, Matrix a, Linearization *how,
+                                Matrix c) {
+  TimeDomain domain = eq->problem.domain;
+  Matrix e = is_present(eq->problem.e) ? new_op(job, ADJOINT, eq->problem.e) : no_matrix();
+  BalancedPencil pencil = new_balanced_pencil(job, new_op(job, ADJOINT, a), e);
+  double least = INFINITY, scale = domain == CONTINUOUS ? pencil_size(job, eq->problem.a, e) : 1;
+  for (Index i = 0; i < a.rows; i++) {
+    least = smaller(least, stability_margin(domain, pencil.form.eigenvalues[i]));
+    if (domain == CONTINUOUS) scale = larger(scale, c_abs(pencil.form.eigenvalues[i]));
+  }
+  *how = (Linearization){true, INFINITY, INFINITY, least / scale};
+  if (largest_entry(c) == 0) return;
+  scale_lines(pencil.scaling.left, c, pencil.scaling.left);
+  solve_lyapunov(job, domain, &pencil.form, c);
+  scale_lines(pencil.scaling.right, c, pencil.scaling.right);
+}
+
+void solve_linearized(Job *job, const Equation *eq, const Iterate *it, Linearization *how,
+                      Matrix c) {
+  Mark start = mark(job);
+  bool summed = !how->in_schur_form && sum_series(job, eq, it->closed_loop, how, c);
+  release(job, start);
+  if (summed)
+    make_hermitian(c);
+  else
+    solve_in_schur_form(job, eq, it->closed_loop, how, c);
+  release(job, start);
+}

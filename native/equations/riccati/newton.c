@@ -1,0 +1,117 @@
+// The residuals are in doubled precision, so a step is not rounding noise: it measures the error of
+// the X before it, also where the equation is ill-conditioned.
+#include "equations/riccati/newton.h"
+
+#include "kernels/gemm.h"
+
+// With a pole on the boundary each step only halves the error.
+enum { MOST_STEPS = 80, MOST_SETBACKS = 2 };
+
+typedef struct {
+  Matrix n, gain_change;
+  double length;    // ‖N‖
+  double size;      // ‖N‖/‖X‖, before or after balancing, whichever is larger
+  double gain_size; // likewise for K
+} Step;
+
+static double ratio_of(double part, double whole) { return part == 0 ? 0 : part / whole; }
+
+static Step find_step(Job *job, const Equation *eq, const Iterate *it, Linearization *how) {
+  Step step = {.n = new_copy(job, it->residual)};
+  solve_linearized(job, eq, it, how, step.n);
+  step.gain_change = new_gain_change(job, eq, it, step.n);
+  step.length = frobenius_norm(job, step.n);
+  step.size = larger(ratio_of(scaled_norm(job, eq->left, step.n, eq->left),
+                              scaled_norm(job, eq->left, it->x.high, eq->left)),
+                     ratio_of(step.length, frobenius_norm(job, it->x.high)));
+  step.gain_size = ratio_of(frobenius_norm(job, step.gain_change), frobenius_norm(job, it->k));
+  return step;
+}
+
+// The relative error that is left after the step: a prediction, where the steps so far allow one.
+static double error_after(Step step, double previous_length, const Linearization *how,
+                          Refinement refine) {
+  double contraction = smaller(step.length / previous_length, 1);
+  if (refine == REFINE_EXTENDED) return 8 * step.size;
+  if (how->in_schur_form)
+    return step.size * (previous_length < INFINITY ? larger(2 * contraction, 1.0 / 32) : 1);
+  double predicted = how->accuracy + how->amplification * step.size;
+  return step.size *
+         (previous_length < INFINITY ? smaller(predicted, larger(contraction, 1e-5)) : predicted);
+}
+
+// Rounds X + N, for a small N that may be absent, and updates K and the residual to first order.
+static void finish(Job *job, const Equation *eq, Iterate *it, Step last, Candidate *candidate) {
+  Matrix moved = new_matrix(job, eq->states, eq->states, field_of(it->residual));
+  if (is_present(last.n)) {
+    add_doubled(1, as_doubled(last.n), it->x);
+    copy_matrix(last.n, moved);
+  }
+  add_scaled(job, -1, it->x.low, moved);
+  add_linearized(job, eq, it, moved, it->residual);
+  if (is_present(last.n)) {
+    add_scaled(job, 1, last.gain_change, it->k);
+    close_loop(job, eq, it->k, it->closed_loop);
+  }
+  double norm = scaled_norm(job, eq->inverse_right, it->residual, eq->inverse_right);
+  candidate->balanced_residual = ratio_of(frobenius_norm(job, it->residual), it->balanced_terms);
+  candidate->solution.residual =
+      isfinite(it->terms) ? ratio_of(norm, it->terms) : candidate->balanced_residual;
+}
+
+static void evaluate_or_fail(Job *job, const Equation *eq, Iterate *it) {
+  if (!evaluate_iterate(job, eq, it))
+    fail(job, NO_CONVERGENCE, "the method gave an X that overflows, or makes R + BᴴXB singular");
+}
+
+static void copy_doubled(Doubled from, Doubled to) {
+  copy_matrix(from.high, to.high);
+  copy_matrix(from.low, to.low);
+}
+
+void refine_iterate(Job *job, const Equation *eq, const RiccatiOptions *options, Iterate *it,
+                    Linearization *how, Candidate *candidate) {
+  RiccatiSolution *solution = &candidate->solution;
+  bool moving = options->refine != REFINE_NONE && !it->fixed_gain;
+  Doubled best = new_doubled(job, eq->states, eq->states, field_of(it->residual));
+  double previous = INFINITY, shortest = INFINITY;
+  int setbacks = 0, steps = 0;
+  solution->error = 1;
+  evaluate_or_fail(job, eq, it);
+  for (Mark start = mark(job);; steps++) {
+    Step step = find_step(job, eq, it, how);
+    // From an unstable loop, Newton's method leads to some other solution.
+    if (wants_stability(options) && how->margin < -NEAR_BOUNDARY) break;
+    double error = error_after(step, previous, how, options->refine);
+    if (moving && error <= EPSILON && step.gain_size <= 1e-9) {
+      solution->error = larger(error, EPSILON / 2);
+      solution->refinements = steps + 1;
+      finish(job, eq, it, step, candidate);
+      return;
+    }
+    if (step.length < shortest) {
+      shortest = step.length;
+      solution->error = larger(smaller(2 * step.size, 1), EPSILON / 2);
+      solution->refinements = steps;
+      copy_doubled(it->x, best);
+    }
+    if (!how->in_schur_form && step.length > 0.7 * previous)
+      how->in_schur_form = true;
+    else if (step.length > 0.9 * previous)
+      setbacks++;
+    if (!moving || !isfinite(step.length) || setbacks > MOST_SETBACKS || steps == MOST_STEPS) break;
+    previous = step.length;
+    add_doubled(1, as_doubled(step.n), it->x);
+    release(job, start);
+    report_progress(job, steps / (steps + 2.0));
+    if (!evaluate_iterate(job, eq, it)) {
+      steps++;
+      break;
+    }
+  }
+  if (solution->refinements < steps) {
+    copy_doubled(best, it->x);
+    evaluate_or_fail(job, eq, it);
+  }
+  finish(job, eq, it, (Step){0}, candidate);
+}

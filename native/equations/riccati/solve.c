@@ -1,0 +1,350 @@
+// The driver: one method after another, each refined and judged, until one gives the solution.
+#include "dense/hermitian_eigen.h"
+#include "equations/riccati/diagnosis.h"
+#include "equations/riccati/methods.h"
+#include "equations/riccati/newton.h"
+#include "equations/wording.h"
+#include "kernels/gemm.h"
+
+// What is done to the equation before a method sees it.
+typedef enum {
+  AS_GIVEN,
+  SHIFTED,    // for X − αI, whose cost sees every mode and whose weight R + αBᴴB is regular
+  CORRECTING, // for X − X₀, where X₀ is the best so far
+  RESCALED,   // so that the diagonal of X₀ is near 1
+  WEIGHTED,   // with a little more Q, which takes eigenvalues off the boundary
+  OWN_GAIN    // nothing, but the method's K is kept, where X is too ill-conditioned to give one
+} Approach;
+
+typedef struct {
+  RiccatiMethod method;
+  Approach approach;
+} Trial;
+
+static Method *const methods[] = {
+    [RICCATI_DOUBLING] = doubling_method,
+    [RICCATI_SCHUR] = schur_method,
+    [RICCATI_QZ] = qz_method,
+    [RICCATI_STRUCTURED] = structured_method,
+    [RICCATI_SIGN] = sign_method,
+    [RICCATI_DISC] = disc_method,
+    [RICCATI_GENERALIZED_DOUBLING] = generalized_doubling_method,
+    [RICCATI_LOW_RANK_DOUBLING] = low_rank_method,
+    [RICCATI_MODIFIED_DOUBLING] = modified_doubling_method,
+    [RICCATI_DESCRIPTOR_DOUBLING] = descriptor_doubling_method,
+};
+
+enum { MOST_TRIALS = 8 };
+
+static int plan_trials(const RiccatiProblem *p, const RiccatiOptions *options, Trial *trials) {
+  RiccatiMethod method = options->method;
+  int count = 0;
+  if (!wants_stability(options)) {
+    trials[count++] = (Trial){method == RICCATI_AUTO ? RICCATI_QZ : method, AS_GIVEN};
+    trials[count++] = (Trial){trials[0].method, RESCALED};
+  } else if (method != RICCATI_AUTO) {
+    trials[count++] = (Trial){method, AS_GIVEN};
+    if (method == RICCATI_DESCRIPTOR_DOUBLING) trials[count++] = (Trial){method, OWN_GAIN};
+    trials[count++] = (Trial){method, SHIFTED};
+    if (method == RICCATI_SCHUR || method == RICCATI_QZ || method == RICCATI_STRUCTURED ||
+        method == RICCATI_SIGN)
+      trials[count++] = (Trial){method, WEIGHTED};
+  } else {
+    trials[count++] = (Trial){RICCATI_DOUBLING, AS_GIVEN};
+    trials[count++] = (Trial){RICCATI_DOUBLING, SHIFTED};
+    trials[count++] = (Trial){RICCATI_QZ, AS_GIVEN};
+    trials[count++] = (Trial){RICCATI_QZ, RESCALED};
+    trials[count++] = (Trial){RICCATI_DOUBLING, CORRECTING};
+    trials[count++] = (Trial){RICCATI_QZ, WEIGHTED};
+    if (p->domain == DISCRETE && is_present(p->e)) {
+      trials[count++] = (Trial){RICCATI_DESCRIPTOR_DOUBLING, AS_GIVEN};
+      trials[count++] = (Trial){RICCATI_DESCRIPTOR_DOUBLING, OWN_GAIN};
+    }
+  }
+  return count;
+}
+
+typedef struct {
+  const Equation *eq;
+  const RiccatiOptions *options;
+  Trial trial;
+  Matrix guess; // if present, it takes the place of the method's X
+  Candidate latest, best;
+} Search;
+
+// Runs the method, and leaves its X in the iterate.
+static Estimate estimate(Job *job, const Search *search, Iterate *it) {
+  const Equation *eq = search->eq;
+  Matrix known = search->best.solution.x;
+  RiccatiProblem p = eq->problem;
+  Approach approach = search->trial.approach;
+  const double *unscaling = NULL;
+  if (approach == SHIFTED || approach == CORRECTING) {
+    if (approach == SHIFTED) add_to_diagonal(c_real(0.73), it->x.high);
+    if (approach == CORRECTING) copy_matrix(known, it->x.high);
+    if (!evaluate_iterate(job, eq, it)) fail(job, NO_CONVERGENCE, "R + BᴴXB is singular");
+    p = shifted_problem(eq, it);
+  } else if (approach == RESCALED) {
+    Equation around = new_equation_around(job, eq, known);
+    p = around.problem;
+    unscaling = around.left;
+  } else if (approach == WEIGHTED) {
+    p.q = new_copy(job, p.q);
+    double sign = has_inputs(&p) && eq->inputs > 0 && AT(p.r, 0, 0) < 0 &&
+                          AT(p.r, eq->inputs - 1, eq->inputs - 1) < 0
+                      ? -1
+                      : 1;
+    add_to_diagonal(c_real(sign * 1e-10 * larger(largest_entry(p.q), 1)), p.q);
+  }
+
+  Estimate found = is_present(search->guess)
+                       ? (Estimate){.x = search->guess}
+                       : methods[search->trial.method](job, &p, search->options);
+  if (unscaling) scale_lines(unscaling, found.x, unscaling);
+  make_hermitian(found.x);
+  add_doubled(1, as_doubled(found.x), it->x);
+  it->fixed_gain = approach == OWN_GAIN && is_present(found.k);
+  if (it->fixed_gain) copy_matrix(found.k, it->k);
+  return found;
+}
+
+static void run_trial(Job *job, void *context) {
+  Search *search = context;
+  const Equation *eq = search->eq;
+  Index n = eq->states;
+  Field field = field_of(eq->plant);
+  Candidate *candidate = &search->latest;
+  RiccatiSolution *solution = &candidate->solution;
+  *candidate = (Candidate){.solution = {.x = new_uninitialized(job, n, n, field),
+                                        .poles = NEW(job, Complex, n),
+                                        .method = search->trial.method}};
+  if (has_inputs(&eq->problem)) solution->k = new_uninitialized(job, eq->inputs, n, field);
+  if (search->options->with_dual) solution->dual = new_uninitialized(job, n, n, field);
+
+  Stage whole = job->stage;
+  Mark start = mark(job);
+  Iterate it = new_iterate(job, eq);
+  Mark method_start = mark(job);
+  enter_stage(job, whole, 0, 0.5);
+  Estimate found = estimate(job, search, &it);
+  solution->steps = found.steps;
+  if (is_present(solution->dual) && is_present(found.dual) && search->trial.approach == AS_GIVEN)
+    copy_matrix(found.dual, solution->dual);
+  else
+    solution->dual = no_matrix();
+  release(job, method_start);
+
+  Linearization how = {.in_schur_form = !wants_stability(search->options)};
+  enter_stage(job, whole, 0.5, 0.8);
+  refine_iterate(job, eq, search->options, &it, &how, candidate);
+  release(job, method_start);
+  enter_stage(job, whole, 0.8, 1);
+  judge_iterate(job, eq, search->options, &it, &how, candidate);
+  job->stage = whole;
+  copy_matrix(it.x.high, solution->x);
+  if (is_present(solution->k)) copy_matrix(it.k, solution->k);
+  release(job, start);
+}
+
+// An error estimate of that size is itself unreliable.
+#define GROSS_ERROR 1e-3
+
+static bool is_better(const Candidate *a, const Candidate *b) {
+  if (!is_present(b->solution.x) || a->admissible != b->admissible)
+    return a->admissible || !is_present(b->solution.x);
+  if (a->solution.error >= GROSS_ERROR && b->solution.error >= GROSS_ERROR)
+    return a->balanced_residual < b->balanced_residual;
+  if (a->inside != b->inside && a->solution.error < 1e-6 && b->solution.error < 1e-6)
+    return a->inside;
+  return a->solution.error < b->solution.error;
+}
+
+static bool has_tiny_residual(const Equation *eq, const Candidate *c) {
+  return c->balanced_residual <= 100 * EPSILON * sqrt((double)eq->states);
+}
+
+// True if no further trial could do better.
+static bool is_settled(const Search *search) {
+  const Candidate *c = &search->best;
+  if (!c->inside) return false;
+  if (c->solution.on_boundary && c->solution.error < 1e-6 && has_tiny_residual(search->eq, c))
+    return true;
+  return c->solution.error <= (search->options->refine == REFINE_NONE ? 1e-10 : 1e-14);
+}
+
+// Returns the failure that says most, in case there is no solution.
+static Failure run_trials(Job *job, Search *search) {
+  Trial trials[MOST_TRIALS];
+  int count = plan_trials(&search->eq->problem, search->options, trials);
+  bool chosen = search->options->method != RICCATI_AUTO;
+  Failure failure;
+  failure.status = OK;
+  for (int k = is_present(search->guess) ? -1 : 0; k < count && !is_settled(search); k++) {
+    if (k == 0) search->guess = no_matrix();
+    search->trial = trials[max_index(k, 0)];
+    Approach approach = search->trial.approach;
+    if ((approach == CORRECTING || approach == RESCALED) && !is_present(search->best.solution.x))
+      continue;
+    if (chosen && approach != OWN_GAIN && search->best.admissible &&
+        search->best.solution.error < 1e-6)
+      break;
+    Mark start = mark(job);
+    Status status = attempt(job, run_trial, search);
+    if (status == OK && is_better(&search->latest, &search->best))
+      search->best = search->latest;
+    else
+      release(job, start);
+    if (status == OK || approach != AS_GIVEN) continue;
+    if (chosen && (status == INVALID_INPUT || status == NOT_STRUCTURED))
+      fail(job, status, "%s", job->message);
+    if (chosen || search->trial.method == RICCATI_QZ) failure = latest_failure(job);
+  }
+  return failure;
+}
+
+static NO_RETURN void give_up(Job *job, const Search *search, const Failure *failure) {
+  if (failure->status != OK) fail(job, failure->status, "%s", failure->message);
+  if (!wants_stability(search->options))
+    fail(job, NO_SOLUTION,
+         "no Hermitian X has these poles: their subspace is not a graph, or holds an eigenvalue "
+         "together with its mirror image in the %s",
+         boundary_name(search->eq->problem.domain));
+  fail(job, NO_CONVERGENCE,
+       search->options->method == RICCATI_AUTO
+           ? "no method found a stabilizing X: the equation is too ill-conditioned for double "
+             "precision, "
+             "as when a mode can hardly be reached; check the model, or add inputs"
+           : "the method did not find a stabilizing X; use the method 'auto'");
+}
+
+// Returns if the best candidate can be given out, if need be with a warning.
+static void require_solution(Job *job, Search *search, const Failure *failure) {
+  const Equation *eq = search->eq;
+  Candidate *best = &search->best;
+  RiccatiSolution *solution = &best->solution;
+  bool accurate = best->admissible && solution->error <= 1e-10;
+  if (accurate && !solution->on_boundary) return;
+  bool plausible = best->admissible && solution->error < GROSS_ERROR;
+  if (!wants_stability(search->options)) {
+    if (!plausible) give_up(job, search, failure);
+    return;
+  }
+
+  if (!plausible) refuse_singular_data(job, eq, best->admissible ? EPSILON / 4 : 100 * EPSILON);
+  if (!plausible || solution->on_boundary) refuse_hidden_modes(job, eq, !best->admissible);
+  if (accurate) return;
+  // Next to an equation without a solution, Newton's steps wander without converging.
+  Complex lambda;
+  if (!best->admissible || !has_tiny_residual(eq, best))
+    refuse_boundary_eigenvalue(job, eq);
+  else if (find_boundary_eigenvalue(job, eq, &lambda))
+    solution->on_boundary = true;
+  if (!best->admissible || (!plausible && best->balanced_residual > 1e-8))
+    give_up(job, search, failure);
+}
+
+static void warn_of_caveats(Job *job, TimeDomain domain, const RiccatiSolution *solution, Index n) {
+  if (solution->on_boundary) {
+    Complex nearest = solution->poles[0];
+    for (Index i = 1; i < n; i++)
+      if (fabs(stability_margin(domain, solution->poles[i])) <
+          fabs(stability_margin(domain, nearest)))
+        nearest = solution->poles[i];
+    warn(
+        job, "BOUNDARY_POLE",
+        "the pole %s cannot be told from the %s: the closed loop is at best marginally stable, and "
+        "X depends on the data like a square root",
+        spell_eigenvalue(nearest, 0).text, boundary_name(domain));
+  } else if (solution->condition * EPSILON > NOTABLE_ERROR) {
+    warn(job, "ILL_CONDITIONED",
+         "the equation has a condition number of about %.0e: X can change by that many times a "
+         "relative change in the data",
+         solution->condition);
+  }
+  warn_of_lost_digits(job, solution->error);
+}
+
+static RiccatiSolution solve_from(Job *job, RiccatiProblem problem, RiccatiOptions options,
+                                  Matrix guess) {
+  if (!wants_stability(&options) && options.method != RICCATI_AUTO &&
+      options.method != RICCATI_SCHUR && options.method != RICCATI_QZ)
+    fail(job, INVALID_INPUT,
+         "only the methods 'schur' and 'qz' find other solutions than the stabilizing one");
+  Equation eq = new_equation(job, problem,
+                             !options.unbalanced && options.method != RICCATI_MODIFIED_DOUBLING);
+  Index n = eq.states;
+  if (n == 0)
+    return (RiccatiSolution){
+        .x = eq.problem.a,
+        .k = has_inputs(&problem) ? new_matrix(job, eq.inputs, 0, field_of(eq.plant)) : no_matrix(),
+        .condition = 1,
+        .method = options.method == RICCATI_AUTO ? RICCATI_DOUBLING : options.method};
+  refuse_singular_data(job, &eq, EPSILON * EPSILON);
+  options.shift /= eq.time_unit;
+  if (options.poles) {
+    Complex *poles = NEW(job, Complex, n);
+    for (Index i = 0; i < n; i++) poles[i] = c_scale(1 / eq.time_unit, options.poles[i]);
+    options.poles = poles;
+  }
+  if (is_present(guess)) {
+    const double *inverse_left = new_reciprocals(job, eq.left, n);
+    guess = new_scaled(job, inverse_left, guess, inverse_left, field_of(eq.plant));
+  }
+
+  Search search = {.eq = &eq, .options = &options, .guess = guess};
+  Failure failure = run_trials(job, &search);
+  require_solution(job, &search, &failure);
+  RiccatiSolution solution = search.best.solution;
+  undo_balancing(&eq, &solution);
+  if (!isfinite(largest_entry(solution.x) + largest_entry(solution.k)))
+    fail(job, NO_SOLUTION, "X or K overflows; scale the cost or the states");
+  warn_of_caveats(job, problem.domain, &solution, n);
+  return solution;
+}
+
+typedef struct {
+  RiccatiProblem problem;
+  RiccatiOptions options;
+  Matrix y; // the guess that doubling has left, if any, and then the solution
+} DualSearch;
+
+// The discrete equation takes its quadratic term as BR⁻¹Bᴴ, so H = VΛVᴴ becomes B = V|Λ|^½, R =
+// sign Λ.
+static void solve_dual(Job *job, void *context) {
+  DualSearch *search = context;
+  RiccatiProblem primal = new_equation(job, search->problem, false).problem;
+  RiccatiMap form = eliminate_inputs(job, &primal);
+  RiccatiProblem dual = {
+      .domain = primal.domain, .a = new_op(job, ADJOINT, form.a), .q = form.g, .is_filter = true};
+  if (is_present(primal.e)) dual.e = new_op(job, ADJOINT, primal.e);
+  if (primal.domain == CONTINUOUS) {
+    dual.g = form.h;
+  } else {
+    StateScaling s = balance_state(job, form.h, form.h, no_matrix(), no_matrix());
+    for (Index i = 0; i < form.h.rows; i++)
+      s.left[i] = nearest_power_of_two(sqrt(s.left[i] * s.right[i]));
+    scale_lines(s.left, form.h, s.left);
+    HermitianEigen eigen = hermitian_eigen(job, form.h, true);
+    dual.b = eigen.vectors;
+    dual.r = new_identity(job, dual.b.cols, REAL);
+    for (Index j = 0; j < dual.b.cols; j++) {
+      scale_matrix(sqrt(fabs(eigen.values[j])), column(dual.b, j));
+      if (eigen.values[j] < 0) AT(dual.r, j, j) = -1;
+    }
+    scale_lines(new_reciprocals(job, s.left, dual.b.rows), dual.b, NULL);
+  }
+  search->y =
+      solve_from(job, dual, (RiccatiOptions){.refine = search->options.refine}, search->y).x;
+}
+
+RiccatiSolution solve_riccati(Job *job, RiccatiProblem problem, RiccatiOptions options) {
+  RiccatiSolution solution = solve_from(job, problem, options, no_matrix());
+  if (!options.with_dual) return solution;
+  DualSearch search = {problem, options, solution.dual};
+  if (attempt(job, solve_dual, &search) != OK)
+    fail(job, NO_SOLUTION,
+         "the dual equation, a filter whose sensors are Q, fails, so leave out the option dual: %s",
+         job->message);
+  solution.dual = search.y;
+  return solution;
+}

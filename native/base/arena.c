@@ -1,5 +1,7 @@
 #include "base/arena.h"
 
+#include "base/pages.h"
+
 #include <stdint.h>
 #include <stdlib.h>
 
@@ -10,7 +12,7 @@ static const bool pooled = false;
 static const bool pooled = true;
 #endif
 
-enum { ALIGNMENT = 64, SMALLEST_CHUNK = 96 * 1024 };
+enum { ALIGNMENT = 64, SMALLEST_CHUNK = 96 * 1024, LARGEST_SHARED_CHUNK = 8 * HUGE_PAGE_BYTES };
 
 typedef struct Chunk {
   struct Chunk *previous;
@@ -32,6 +34,7 @@ void open_arena(Arena *arena, void *buffer, size_t buffer_bytes) {
   if (pooled && buffer && buffer_bytes > ALIGNMENT) {
     arena->top.next = aligned(buffer);
     arena->top.end = (char *)buffer + buffer_bytes;
+    prefer_huge_pages(buffer, buffer_bytes);
   }
   arena->floor = arena->top;
 }
@@ -42,11 +45,21 @@ void close_arena(Arena *arena) {
   open_arena(arena, NULL, 0);
 }
 
+// Chunks grow with the job, so that a large job lies in a few that can have huge pages. Pages that
+// are never touched cost nothing.
+static size_t chunk_capacity(const Arena *arena, size_t bytes) {
+  size_t usual = 4 * (arena->top.bytes_in_use + bytes);
+  if (usual < SMALLEST_CHUNK) usual = SMALLEST_CHUNK;
+  if (usual > LARGEST_SHARED_CHUNK) usual = LARGEST_SHARED_CHUNK;
+  return bytes > usual ? bytes : usual;
+}
+
 // A spare chunk that fits without much waste, else a new one in place of all the spares.
-static Chunk *obtain_chunk(Arena *arena, size_t capacity) {
+static Chunk *obtain_chunk(Arena *arena, size_t bytes) {
+  size_t capacity = pooled ? chunk_capacity(arena, bytes) : bytes;
   for (Chunk **link = &arena->spare; pooled && *link; link = &(*link)->previous) {
     Chunk *chunk = *link;
-    if (chunk->capacity >= capacity && chunk->capacity / 2 <= capacity) {
+    if (chunk->capacity >= bytes && chunk->capacity / 2 <= capacity) {
       *link = chunk->previous;
       return chunk;
     }
@@ -54,7 +67,9 @@ static Chunk *obtain_chunk(Arena *arena, size_t capacity) {
   free_chunks(arena->spare);
   arena->spare = NULL;
   Chunk *chunk = malloc(sizeof(Chunk) + ALIGNMENT + capacity);
-  if (chunk) chunk->capacity = capacity;
+  if (!chunk) return NULL;
+  chunk->capacity = capacity;
+  prefer_huge_pages(chunk, capacity);
   return chunk;
 }
 
@@ -63,7 +78,7 @@ void *arena_allocate(Arena *arena, size_t bytes) {
   Mark *top = &arena->top;
   size_t taken = bytes == 0 ? ALIGNMENT : (bytes + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
   if (!top->next || taken > (size_t)(top->end - top->next)) {
-    Chunk *chunk = obtain_chunk(arena, pooled && taken < SMALLEST_CHUNK ? SMALLEST_CHUNK : taken);
+    Chunk *chunk = obtain_chunk(arena, taken);
     if (!chunk) return NULL;
     chunk->previous = top->chunk;
     top->chunk = chunk;

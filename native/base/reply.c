@@ -1,4 +1,5 @@
 // Collecting results and writing the reply.
+#include "base/pages.h"
 #include "base/wire.h"
 
 #include <string.h>
@@ -97,6 +98,7 @@ static void write_plane(Writer *writer, Matrix plane) {
     double *target =
         writer->attached ? writer->attach(writer->context, count) : writer->words + writer->length;
     writer->failed = !target;
+    if (target) prefer_huge_pages(target, (size_t)count * sizeof(double));
     if (target) copy_matrix(plane, matrix_over(target, plane.rows, plane.cols, REAL));
   }
   if (!writer->attached) writer->length += count;

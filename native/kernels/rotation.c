@@ -88,6 +88,9 @@ void rotate_rows(Job *job, Matrix a, const Chain *chains, Index count) {
   }
   if (bottom < top || a.cols == 0) return;
 
+  // Rows that no rotation touches are taken along if that makes whole, aligned cache lines.
+  top = max_index(0, top - (Index)((uintptr_t)&AT(a, top, 0) / sizeof(double) % 8));
+  bottom = min_index(a.rows - 1, bottom + (7 - (bottom - top) % 8));
   const Kernels *kernels = job->host.kernels;
   Index height = bottom - top + 1, width = kernels->strip_rows;
   Mark start = mark(job);

@@ -55,8 +55,10 @@ static ALWAYS_INLINE void rotate_complex_strip(Strip strip, double *a, Index pla
 
 static void simd_rotate_columns(const Matrix *a, const Chain *chains, Index count, Index origin,
                                 bool conjugate) {
-  for (Index i = 0; i < a->rows; i += STRIP_ROWS) {
-    Index rows = min_index(STRIP_ROWS, a->rows - i);
+  // A short first strip lets the others start on whole vectors, which no cache line then splits.
+  Index skew = a->rows > STRIP_ROWS ? (Index)((uintptr_t)a->re / sizeof(double) % LANES) : 0;
+  for (Index i = 0, rows; i < a->rows; i += rows, skew = 0) {
+    rows = min_index(STRIP_ROWS - skew, a->rows - i);
     if (a->im)
       WITH_STRIP(rows, STRIP_VECTORS, rotate_complex_strip, a->re + i, a->im - a->re, a->ld, chains,
                  count, origin, conjugate ? -1.0 : 1.0);

@@ -60,8 +60,7 @@ Matrix selected_subspace(Job *job, Matrix a, Matrix e, Selection selection) {
   for (Index i = 0; i < order; i += block_order(&p, i))
     if (keys[i] != keys[i + block_order(&p, i) - 1])
       fail(job, NO_SOLUTION,
-           "a real X would need the eigenvalue %s without its conjugate; choose both or neither, "
-           "or give the problem as complex",
+           "the wanted eigenvalues include %s but not its conjugate, which no real X allows",
            spell_eigenvalue(scaled_value(eigenvalues[i]), 0).text);
   if (!sort_schur_form(job, &p, keys))
     fail(job, NO_CONVERGENCE, "the chosen eigenvalues are too close to the others to be separated");
@@ -76,9 +75,8 @@ Matrix graph_of_subspace(Job *job, Matrix basis, Matrix e) {
   else
     x = no_matrix();
   if (!is_present(x))
-    fail(
-        job, NO_SOLUTION,
-        "the subspace of the wanted eigenvalues is not the graph of a matrix: X does not exist, or "
-        "is too large for double precision");
+    fail(job, NO_SOLUTION,
+         "the subspace of the wanted eigenvalues is not the graph of a matrix: X does not exist, "
+         "or is too large for double precision");
   return x;
 }

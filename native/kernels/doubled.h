@@ -16,6 +16,11 @@ static inline Doubled doubled_block(Doubled a, Index i, Index j, Index rows, Ind
                    is_present(a.low) ? block(a.low, i, j, rows, cols) : a.low};
 }
 
+static inline void copy_doubled(Doubled from, Doubled to) {
+  copy_matrix(from.high, to.high);
+  copy_matrix(from.low, to.low);
+}
+
 // Of zeros.
 Doubled new_doubled(Job *job, Index rows, Index cols, Field field);
 

@@ -83,8 +83,9 @@ static bool find_unreached_mode(Job *job, TimeDomain domain, Reach reach, double
   Matrix b = new_copy(job, reach.b), a = new_copy(job, reach.a);
   for (Index j = 0; j < m; j++)
     scale_matrix(nearest_power_of_two(1 / frobenius_norm(job, column(b, j))), column(b, j));
-  double scale = domain == CONTINUOUS ? larger(pencil_size(job, a, reach.e), 1e-3) : 1;
-  double size = larger(frobenius_norm(job, a) / sqrt((double)n), scale);
+  double scale = domain == CONTINUOUS && largest_entry(a) > 0 ? pencil_size(job, a, reach.e) : 1;
+  double size = larger(pencil_size(job, a, no_matrix()),
+                       domain == CONTINUOUS && largest_entry(a) > 0 ? 0 : 1);
   Matrix feedback = new_uninitialized(job, m, n, field_of(a));
   unsigned state = 1;
   fill_irregularly(feedback, &state);
@@ -99,7 +100,8 @@ static bool find_unreached_mode(Job *job, TimeDomain domain, Reach reach, double
     if (!isfinite(margin) || margin < reach.least_margin || margin > reach.most_margin) continue;
     if (margin >= worst || exposure(job, &form, b, i, EPSILON * size) > tolerance) continue;
     worst = margin;
-    *mode = form.eigenvalues[i];
+    // Rounding splits a double zero by √ε.
+    *mode = c_abs(form.eigenvalues[i]) < 1e-7 * scale ? c_real(0) : form.eigenvalues[i];
     checkpoint(job);
   }
   release(job, start);
@@ -112,8 +114,8 @@ static Spelled spell_mode(const Equation *eq, Complex mode) {
     mode.im = fabs(mode.im);
   else if (eq->problem.is_filter)
     mode = c_conj(mode);
-  if (c_abs(mode) < 1e-7) mode = c_real(0); // a double zero, split by rounding
-  return spell_eigenvalue(c_scale(eq->time_unit, mode), eq->time_unit);
+
+  return spell_eigenvalue(c_scale(eq->time_unit, mode), 0);
 }
 
 void refuse_hidden_modes(Job *job, const Equation *eq, bool suspicious) {
@@ -123,11 +125,12 @@ void refuse_hidden_modes(Job *job, const Equation *eq, bool suspicious) {
   Reach by_inputs = {p->a, p->e, has_inputs(p) ? p->b : p->g, -INFINITY, 1e-13};
   if (find_unreached_mode(job, p->domain, by_inputs, tolerance, &mode))
     fail(job, NO_SOLUTION,
-         p->is_filter
-             ? "no stable filter exists: A has the mode %s, which is not stable and which %s does "
-               "not see, so the system is not detectable; add a sensor that sees it"
-             : "no stabilizing solution exists: A has the mode %s, which is not stable and which "
-               "%s does not reach, so the system is not stabilizable; add an input that moves it",
+         p->is_filter ? "no stable filter exists: A has the mode %s, which is not stable and which "
+                        "%s does not see, to working precision, so the system is not detectable; "
+                        "add a sensor that sees it"
+                      : "no stabilizing solution exists: A has the mode %s, which is not stable "
+                        "and which %s does not reach, to working precision, so the system is not "
+                        "stabilizable; add an input that moves it",
          spell_mode(eq, mode).text,
          p->is_filter    ? "C"
          : has_inputs(p) ? "B"
@@ -176,13 +179,11 @@ bool find_boundary_eigenvalue(Job *job, const Equation *eq, Complex *lambda) {
   return nearest < 1;
 }
 
-void refuse_boundary_eigenvalue(Job *job, const Equation *eq) {
-  Complex lambda;
-  if (!find_boundary_eigenvalue(job, eq, &lambda)) return;
+void refuse_boundary_eigenvalue(Job *job, const Equation *eq, Complex lambda) {
   bool continuous = eq->problem.domain == CONTINUOUS;
   fail(job, NO_SOLUTION,
-       "no stabilizing solution exists: the %s pencil has the eigenvalue %s on the %s, which no "
-       "feedback can leave; make the cost [Q S; Sᴴ R] more positive, or in an H∞ problem raise γ",
+       "no stabilizing solution exists: the %s pencil has the eigenvalue %s on the %s, to working "
+       "precision; make the cost [Q S; Sᴴ R] more positive, or in an H∞ problem raise γ",
        continuous ? "Hamiltonian" : "symplectic", spell_mode(eq, lambda).text,
        boundary_name(eq->problem.domain));
 }

@@ -11,7 +11,7 @@ typedef struct {
 
 Failure latest_failure(const Job *job);
 
-// Each of these fails with NO_SOLUTION, and names the cause, if it finds one.
+// Each `refuse` fails with NO_SOLUTION, and names the cause, if it finds one.
 
 // E is singular, or in continuous time R: the reciprocal condition is at most `tolerance`.
 void refuse_singular_data(Job *job, const Equation *eq, double tolerance);
@@ -20,8 +20,6 @@ void refuse_singular_data(Job *job, const Equation *eq, double tolerance);
 // not see. With `suspicious`, when no solution has been found, nearly that is enough.
 void refuse_hidden_modes(Job *job, const Equation *eq, bool suspicious);
 
-// The Hamiltonian or symplectic pencil has an eigenvalue on the boundary.
-void refuse_boundary_eigenvalue(Job *job, const Equation *eq);
-
-// The same test, without failing. It gives the eigenvalue of the balanced equation.
+// Looks for an eigenvalue of the balanced Hamiltonian or symplectic pencil on the boundary.
 bool find_boundary_eigenvalue(Job *job, const Equation *eq, Complex *lambda);
+NO_RETURN void refuse_boundary_eigenvalue(Job *job, const Equation *eq, Complex lambda);

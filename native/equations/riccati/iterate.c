@@ -6,7 +6,7 @@
 #include "dense/division.h"
 #include "kernels/gemm.h"
 
-enum { MOST_GAIN_STEPS = 8 };
+enum { MOST_GAIN_STEPS = 4 };
 
 Iterate new_iterate(Job *job, const Equation *eq) {
   Index n = eq->states, m = eq->inputs;
@@ -17,7 +17,7 @@ Iterate new_iterate(Job *job, const Equation *eq) {
                 .residual = new_uninitialized(job, n, n, field)};
   if (has_inputs(&eq->problem)) {
     it.weight = new_uninitialized(job, m, m, field);
-    it.inverse_weight = new_uninitialized(job, m, m, field);
+    it.inverse_weight = new_doubled(job, m, m, field);
   }
   return it;
 }
@@ -52,43 +52,69 @@ static Doubled new_dissipation_matrix(Job *job, const Equation *eq, Iterate *it,
 
 static Doubled new_gain_defect(Job *job, Doubled t, Doubled w, Matrix k) {
   Doubled defect = new_doubled(job, k.rows, k.cols, field_of(k));
-  copy_matrix(t.high, defect.high);
-  copy_matrix(t.low, defect.low);
+  copy_doubled(t, defect);
   add_doubled_product(job, -1, PLAIN, w, as_doubled(k), defect);
   return defect;
 }
 
+// Σ |Wᵢⱼ||W⁻¹ⱼᵢ|, a condition number that no scaling of the inputs changes.
+static double condition_of_weight(Matrix w, Matrix inverse) {
+  double sum = 0;
+  for (Index j = 0; j < w.cols; j++)
+    for (Index i = 0; i < w.rows; i++) sum += c_abs1(entry(w, i, j)) * c_abs1(entry(inverse, i, j));
+  return sum;
+}
+
+// With cheap and redundant inputs, R is lost in rounding R + BᴴXB. But even a useless inverse Y is
+// a good preconditioner: (YW)⁻¹Y is accurate up to a condition number of ε⁻² (Rump, 2009).
+static bool invert_weight(Job *job, Iterate *it, Doubled w) {
+  Matrix rough = new_inverse(job, w.high);
+  it->gain_error = 0;
+  it->stiff = !is_present(rough) || !(condition_of_weight(w.high, rough) < 1e8);
+  if (!it->stiff) {
+    copy_matrix(rough, it->inverse_weight.high);
+    return true;
+  }
+  Matrix nudged = new_copy(job, w.high);
+  for (Index i = 0; i < nudged.rows; i++) AT(nudged, i, i) *= 1 + 16 * EPSILON;
+  rough = new_inverse(job, nudged);
+  if (!is_present(rough)) return false;
+  Matrix rest = new_inverse(job, new_doubled_product(job, PLAIN, as_doubled(rough), w).high);
+  if (!is_present(rest)) return false;
+  copy_doubled(new_doubled_product(job, PLAIN, as_doubled(rest), as_doubled(rough)),
+               it->inverse_weight);
+  it->gain_error = EPSILON * EPSILON * condition_of_weight(w.high, it->inverse_weight.high);
+  return it->gain_error < 1e-3;
+}
+
+static Matrix divide_by_weight(Job *job, const Iterate *it, Doubled a) {
+  return it->stiff ? new_doubled_product(job, PLAIN, it->inverse_weight, a).high
+                   : new_product(job, PLAIN, it->inverse_weight.high, PLAIN, a.high);
+}
+
 // For any K, with the defect D = T − WK and δ = W⁻¹D, TᴴW⁻¹T = TᴴK + (K + δ)ᴴD. So the error in K
-// enters only through δᴴD, in second order.
+// enters only through δᴴD, in second order. A fixed gain is taken to have δ = 0.
 static bool eliminate_gain(Job *job, const Equation *eq, Iterate *it, Doubled m) {
   Index n = eq->states, inputs = eq->inputs;
   Doubled t = doubled_block(m, n, 0, inputs, n), w = doubled_block(m, n, n, inputs, inputs);
   Doubled m11 = doubled_block(m, 0, 0, n, n);
   copy_matrix(w.high, it->weight);
-  if (it->fixed_gain) {
-    set_zero(it->inverse_weight);
-  } else {
-    Matrix inverse = new_inverse(job, w.high);
-    if (!is_present(inverse)) return false;
-    copy_matrix(inverse, it->inverse_weight);
-    gemm(job, 1, PLAIN, inverse, PLAIN, t.high, 0, it->k);
+  if (!it->fixed_gain) {
+    if (!invert_weight(job, it, w)) return false;
+    copy_matrix(divide_by_weight(job, it, t), it->k);
   }
-
-  Matrix defect, change = new_uninitialized(job, inputs, n, field_of(it->k));
-  Mark start = mark(job);
-  for (int step = 1;; step++) {
-    defect = new_gain_defect(job, t, w, it->k).high;
-    gemm(job, 1, PLAIN, it->inverse_weight, PLAIN, defect, 0, change);
-    if (step == MOST_GAIN_STEPS ||
-        !(frobenius_norm(job, change) > 1e-10 * frobenius_norm(job, it->k)))
-      break;
+  Doubled defect = new_gain_defect(job, t, w, it->k);
+  Matrix change = divide_by_weight(job, it, defect);
+  for (int step = 0; it->stiff && step < MOST_GAIN_STEPS; step++) {
+    if (!(frobenius_norm(job, change) > 1e-14 * frobenius_norm(job, it->k))) break;
     add_scaled(job, 1, change, it->k);
-    release(job, start);
+    defect = new_gain_defect(job, t, w, it->k);
+    change = divide_by_weight(job, it, defect);
   }
   add_doubled_product(job, -1, ADJOINT, t, as_doubled(it->k), m11);
   add_scaled(job, 1, change, it->k);
   copy_matrix(m11.high, it->residual);
-  gemm(job, -1, ADJOINT, it->k, PLAIN, defect, 1, it->residual);
+  gemm(job, -1, ADJOINT, it->k, PLAIN, defect.high, 1, it->residual);
   return true;
 }
 
@@ -143,10 +169,12 @@ static Matrix times_descriptor(Job *job, const Equation *eq, Matrix n) {
 Matrix new_gain_change(Job *job, const Equation *eq, const Iterate *it, Matrix n) {
   const RiccatiProblem *p = &eq->problem;
   if (!has_inputs(p)) return new_product(job, PLAIN, p->g, PLAIN, times_descriptor(job, eq, n));
-  Matrix reach = new_product(job, ADJOINT, p->b, PLAIN, n);
-  reach = p->domain == CONTINUOUS ? times_descriptor(job, eq, reach)
-                                  : new_product(job, PLAIN, reach, PLAIN, it->closed_loop);
-  return new_product(job, PLAIN, it->inverse_weight, PLAIN, reach);
+  Matrix next = p->domain == CONTINUOUS ? times_descriptor(job, eq, n)
+                                        : new_product(job, PLAIN, n, PLAIN, it->closed_loop);
+  return divide_by_weight(
+      job, it,
+      it->stiff ? new_doubled_product(job, ADJOINT, as_doubled(p->b), as_doubled(next))
+                : as_doubled(new_product(job, ADJOINT, p->b, PLAIN, next)));
 }
 
 void add_linearized(Job *job, const Equation *eq, const Iterate *it, Matrix n, Matrix result) {

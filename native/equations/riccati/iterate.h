@@ -6,13 +6,15 @@
 
 typedef struct {
   Doubled x;
-  Matrix k;                      // with G, this is GXE
-  Matrix closed_loop;            // A − BK
-  Matrix residual;               // the left side of the equation
-  Matrix weight, inverse_weight; // W = R, or R + BᴴXB; absent with G
-  double terms;                  // the sum of the norms of the terms, before balancing
-  double balanced_terms;         // and after it
-  bool fixed_gain;               // K was given, and is not derived from X
+  Matrix k;                     // with G, this is GXE
+  Matrix closed_loop;           // A − BK
+  Matrix residual;              // the left side of the equation
+  Matrix weight;                // W = R, or R + BᴴXB; absent with G
+  Doubled inverse_weight;       // its low part is in use only if W is `stiff`
+  bool stiff;                   // W is too ill-conditioned for working precision
+  bool fixed_gain;              // K was given, and is not derived from X
+  double gain_error;            // what rounding W may have done to K
+  double terms, balanced_terms; // the sum of the norms of the terms, before and after balancing
 } Iterate;
 
 // Room for an iterate, with X = 0.

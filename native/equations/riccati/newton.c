@@ -53,6 +53,7 @@ static void finish(Job *job, const Equation *eq, Iterate *it, Step last, Candida
     add_scaled(job, 1, last.gain_change, it->k);
     close_loop(job, eq, it->k, it->closed_loop);
   }
+  candidate->solution.error = larger(candidate->solution.error, it->gain_error);
   double norm = scaled_norm(job, eq->inverse_right, it->residual, eq->inverse_right);
   candidate->balanced_residual = ratio_of(frobenius_norm(job, it->residual), it->balanced_terms);
   candidate->solution.residual =
@@ -62,11 +63,6 @@ static void finish(Job *job, const Equation *eq, Iterate *it, Step last, Candida
 static void evaluate_or_fail(Job *job, const Equation *eq, Iterate *it) {
   if (!evaluate_iterate(job, eq, it))
     fail(job, NO_CONVERGENCE, "the method gave an X that overflows, or makes R + BᴴXB singular");
-}
-
-static void copy_doubled(Doubled from, Doubled to) {
-  copy_matrix(from.high, to.high);
-  copy_matrix(from.low, to.low);
 }
 
 void refine_iterate(Job *job, const Equation *eq, const RiccatiOptions *options, Iterate *it,
@@ -94,6 +90,9 @@ void refine_iterate(Job *job, const Equation *eq, const RiccatiOptions *options,
       solution->error = larger(smaller(2 * step.size, 1), EPSILON / 2);
       solution->refinements = steps;
       copy_doubled(it->x, best);
+    } else if (steps ==
+               solution->refinements + 1) { // the steps are noise, of which the least is luck
+      solution->error = larger(solution->error, smaller(step.size, 1));
     }
     if (!how->in_schur_form && step.length > 0.7 * previous)
       how->in_schur_form = true;

@@ -8,6 +8,7 @@ typedef struct {
   RiccatiSolution solution;
   double balanced_residual;
   bool admissible; // the poles are where they should be, or on the boundary
+  bool own_gain;   // K is the method's, and does not come from X
   bool inside;     // none lies beyond the boundary by more than its own rounding error
 } Candidate;
 

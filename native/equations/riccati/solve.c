@@ -126,8 +126,11 @@ static void run_trial(Job *job, void *context) {
   Iterate it = new_iterate(job, eq);
   Mark method_start = mark(job);
   enter_stage(job, whole, 0, 0.5);
+  int warning_count = job->warning_count;
   Estimate found = estimate(job, search, &it);
+  job->warning_count = warning_count; // the verdict supersedes those of the method
   solution->steps = found.steps;
+  candidate->own_gain = it.fixed_gain;
   if (is_present(solution->dual) && is_present(found.dual) && search->trial.approach == AS_GIVEN)
     copy_matrix(found.dual, solution->dual);
   else
@@ -210,37 +213,47 @@ static NO_RETURN void give_up(Job *job, const Search *search, const Failure *fai
          "together with its mirror image in the %s",
          boundary_name(search->eq->problem.domain));
   fail(job, NO_CONVERGENCE,
-       search->options->method == RICCATI_AUTO
-           ? "no method found a stabilizing X: the equation is too ill-conditioned for double "
-             "precision, "
-             "as when a mode can hardly be reached; check the model, or add inputs"
-           : "the method did not find a stabilizing X; use the method 'auto'");
+       "no method found a stabilizing X: the equation is too ill-conditioned for double precision, "
+       "as when a mode can hardly be reached; check the model, or add inputs");
+}
+
+static void find_solution(Job *job, Search *search);
+
+// A method that fails shows nothing about the equation: the default, which tries them all, does.
+static NO_RETURN void blame_method(Job *job, const Search *search, const Failure *failure) {
+  find_solution(job, &(Search){.eq = search->eq, .options = &(RiccatiOptions){0}});
+  fail(job, NO_CONVERGENCE, "the method 'auto' solves this equation, but the chosen one fails: %s",
+       failure->status != OK ? failure->message : "its X is not the stabilizing solution");
 }
 
 // Returns if the best candidate can be given out, if need be with a warning.
-static void require_solution(Job *job, Search *search, const Failure *failure) {
+static void find_solution(Job *job, Search *search) {
+  Failure failure = run_trials(job, search);
   const Equation *eq = search->eq;
   Candidate *best = &search->best;
   RiccatiSolution *solution = &best->solution;
   bool accurate = best->admissible && solution->error <= 1e-10;
-  if (accurate && !solution->on_boundary) return;
   bool plausible = best->admissible && solution->error < GROSS_ERROR;
+  bool usable = plausible || (best->admissible && best->balanced_residual <= 1e-8);
+  if (accurate && !solution->on_boundary) return;
   if (!wants_stability(search->options)) {
-    if (!plausible) give_up(job, search, failure);
+    if (!plausible) give_up(job, search, &failure);
     return;
   }
+  bool chosen = search->options->method != RICCATI_AUTO;
+  if (chosen && !usable) blame_method(job, search, &failure);
 
-  if (!plausible) refuse_singular_data(job, eq, best->admissible ? EPSILON / 4 : 100 * EPSILON);
-  if (!plausible || solution->on_boundary) refuse_hidden_modes(job, eq, !best->admissible);
+  if (!plausible) refuse_singular_data(job, eq, usable ? EPSILON / 4 : 100 * EPSILON);
+  if (!plausible || solution->on_boundary) refuse_hidden_modes(job, eq, !usable);
   if (accurate) return;
   // Next to an equation without a solution, Newton's steps wander without converging.
   Complex lambda;
-  if (!best->admissible || !has_tiny_residual(eq, best))
-    refuse_boundary_eigenvalue(job, eq);
-  else if (find_boundary_eigenvalue(job, eq, &lambda))
+  if (find_boundary_eigenvalue(job, eq, &lambda)) {
+    if (chosen && !has_tiny_residual(eq, best)) blame_method(job, search, &failure);
+    if (!usable || !has_tiny_residual(eq, best)) refuse_boundary_eigenvalue(job, eq, lambda);
     solution->on_boundary = true;
-  if (!best->admissible || (!plausible && best->balanced_residual > 1e-8))
-    give_up(job, search, failure);
+  }
+  if (!usable) give_up(job, search, &failure);
 }
 
 static void warn_of_caveats(Job *job, TimeDomain domain, const RiccatiSolution *solution, Index n) {
@@ -292,13 +305,16 @@ static RiccatiSolution solve_from(Job *job, RiccatiProblem problem, RiccatiOptio
   }
 
   Search search = {.eq = &eq, .options = &options, .guess = guess};
-  Failure failure = run_trials(job, &search);
-  require_solution(job, &search, &failure);
+  find_solution(job, &search);
   RiccatiSolution solution = search.best.solution;
   undo_balancing(&eq, &solution);
   if (!isfinite(largest_entry(solution.x) + largest_entry(solution.k)))
     fail(job, NO_SOLUTION, "X or K overflows; scale the cost or the states");
   warn_of_caveats(job, problem.domain, &solution, n);
+  if (search.best.own_gain)
+    warn(job, "UNREFINED_GAIN",
+         "X is too ill-conditioned to give K, so K is that of G-SDA: its poles are checked, but "
+         "not that it is optimal");
   return solution;
 }
 

@@ -164,7 +164,8 @@ RiccatiSubspaces riccati_subspaces(Job *job, RiccatiProblem problem, RiccatiOpti
   Status status = attempt(job, run_whole_search, &request);
   if (status != OK) {
     Failure failure = latest_failure(job);
-    refuse_boundary_eigenvalue(job, &eq);
+    Complex lambda;
+    if (find_boundary_eigenvalue(job, &eq, &lambda)) refuse_boundary_eigenvalue(job, &eq, lambda);
     fail(job, status, "%s", failure.message);
   }
 

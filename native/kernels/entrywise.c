@@ -195,16 +195,23 @@ double one_norm(Matrix a) {
   return norm;
 }
 
+// Without their signs, doubles are ordered as their bits are, with NaN above all.
 static double largest_in_plane(Matrix a) {
-  double largest = 0;
+  uint64_t largest[4] = {0}, bits;
   for (Index j = 0; j < a.cols; j++)
-    for (Index i = 0; i < a.rows; i++) {
-      double size = fabs(AT(a, i, j));
-      if (size <= largest) continue;
-      if (isnan(size)) return size;
-      largest = size;
+    for (Index i = 0; i < a.rows; i += 4) {
+      UNROLLED for (Index k = 0; k < 4; k++) {
+        memcpy(&bits, &AT(a, i + 4 <= a.rows ? i + k : min_index(i + k, a.rows - 1), j),
+               sizeof bits);
+        if (bits << 1 > largest[k]) largest[k] = bits << 1;
+      }
     }
-  return largest;
+  for (int k = 1; k < 4; k++)
+    if (largest[k] > largest[0]) largest[0] = largest[k];
+  double size;
+  bits = largest[0] >> 1;
+  memcpy(&size, &bits, sizeof size);
+  return size;
 }
 
 double largest_entry(Matrix a) {

@@ -18,6 +18,22 @@ typedef struct {
 
 enum { MOST_ELIMINATED = 40 };
 
+// Real double-shift bulges, three lines apart, in an oriented product (see periodic/product.h). A
+// bulge at j is moved by a pair of rotations: one on the lines (j + 1, j + 2), then one on (j, j +
+// 1).
+typedef struct {
+  Index period;
+  const Matrix *factors;
+  const int *signs;
+  Index top, bottom;      // only these rows and columns are updated
+  Index first, last;      // the unreduced block, with last ≥ j + 2
+  Index lead, count;      // the j of the lowest bulge, and how many there are
+  const double *entering; // the column that starts a bulge at `first`
+  // Rotation r of bulge b in space k goes to log[k·space_step + (2b + r)·log_step].
+  Rotation *log;
+  Index space_step, log_step;
+} Bulges;
+
 typedef struct Kernels {
   const char *name;
   Index tile_rows, tile_cols; // the largest Tile
@@ -45,11 +61,10 @@ typedef struct Kernels {
   // A := AG₁G₂⋯, with line `origin` of the chains as column 0; or the same with each G conjugated.
   void (*rotate_columns)(const Matrix *a, const Chain *chains, Index count, Index origin,
                          bool conjugate);
-  // The real cases of kernels/passage.h, entry by entry. A pair is the two rotations that move a
-  // double-shift bulge: the first acts on the lines (j + 1, j + 2), the second on (j, j + 1).
+  // The real case of kernels/passage.h, one rotation after another.
   void (*pass_chain)(const Matrix *t, Side entry, const Chain *in, Rotation *out);
-  void (*pass_pair)(const Matrix *t, Side entry, Index j, Rotation pair[2]);
-  void (*rotate_by_pair)(const Matrix *a, Side side, Index j, const Rotation pair[2]);
+  // Takes each bulge once round the product.
+  void (*advance_bulges)(const Bulges *bulges);
 } Kernels;
 
 // The sets that this processor runs, slowest first. Returns how many.

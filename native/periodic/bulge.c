@@ -45,73 +45,48 @@ static void shifted_column(const Train *train, const Scaled *shifts, Complex x[3
   for (int k = 0; k < 3; k++) x[k] = scaled_in_units(v[k], unit);
 }
 
-// The rotations that start bulge b, or push it from column j − 1 into column j. g[size − 1] acts
-// on the rows (j, j + 1); a real bulge has g[0] before it, on (j + 1, j + 2).
-static void bulge_rotations(const Train *train, Index b, Index j, Rotation g[2]) {
-  Matrix h = train->p->factors[0];
-  Index length = min_index(train->size + 1, train->last - j + 1);
-  Complex x[3] = {{0, 0}, {0, 0}, {0, 0}};
+// Moves one bulge by the single rotation that it has in a complex product, and in the last two rows
+// of a real one.
+static void advance_by_rotation(Job *job, const Train *train, Index b, Index moment) {
+  const PeriodicProduct *p = train->p;
+  Index j = position(train, b, moment), top = train->top, width = train->bottom - top + 1;
+  Matrix h = p->factors[0];
+  Complex x[3];
   if (j == train->first)
     shifted_column(train, train->shifts + b * train->size, x);
   else
-    for (Index i = 0; i < length; i++) x[i] = entry(h, j + i, j - 1);
-
-  if (train->size == 2) {
-    g[0] = real_rotation_toward(x[1].re, x[2].re);
-    x[1].re = g[0].c * x[1].re + g[0].s.re * x[2].re;
-    g[1] = real_rotation_toward(x[0].re, x[1].re);
-    x[0].re = g[1].c * x[0].re + g[1].s.re * x[1].re;
-  } else {
-    g[0] = rotation_toward(x[0], x[1]);
-    x[0] = c_add(c_scale(g[0].c, x[0]), c_mul(c_conj(g[0].s), x[1]));
+    x[0] = entry(h, j, j - 1), x[1] = entry(h, j + 1, j - 1);
+  Rotation g = rotation_toward(x[0], x[1]);
+  Index from = max_index(j - 1, train->first);
+  rotate_row_pair(column_range(h, from, train->bottom - from + 1), j, j + 1, g);
+  if (j > train->first) set_entry(h, j + 1, j - 1, c_real(0));
+  for (Index k = 1; k <= p->period; k++) {
+    log_of(train, k % p->period, b, train->size - 1)[moment - train->start] = g;
+    if (k == p->period) break;
+    Matrix t = block(p->factors[k], top, top, width, width);
+    g = pass_rotation(job, t, entry_side(p, k), j - top, g);
   }
-  for (Index i = 0; j > train->first && i < length; i++)
-    set_entry(h, j + i, j - 1, i == 0 ? x[0] : c_real(0));
+  rotate_column_pair(row_range(h, top, min_index(j + 2, train->last) - top + 1), j, j + 1, g);
 }
 
-// Moves every bulge one place, within the window. The bulges are independent, and go through each
-// factor together so that their square roots overlap in time.
+// Moves every bulge one place, within the window.
 static void advance(Job *job, const Train *train, Index moment) {
-  const Kernels *kernels = job->host.kernels;
   const PeriodicProduct *p = train->p;
-  Index size = train->size, top = train->top, width = train->bottom - top + 1;
-  Index step = moment - train->start, lead = 0, end = train->bulges;
+  Index lead = 0, end = train->bulges;
   while (lead < end && position(train, lead, moment) >= train->last) lead++;
   while (lead < end && position(train, end - 1, moment) < train->first) end--;
+  while (lead < end && (train->size == 1 || position(train, lead, moment) + 1 == train->last))
+    advance_by_rotation(job, train, lead++, moment);
+  if (lead == end) return;
 
-  Rotation g[MOST_BULGES][2];
-  Matrix h = p->factors[0];
-  for (Index b = lead; b < end; b++) {
-    Index j = position(train, b, moment);
-    Matrix rows = column_range(h, j, train->bottom - j + 1);
-    bulge_rotations(train, b, j, g[b]);
-    if (size == 2 && j + 1 < train->last)
-      kernels->rotate_by_pair(&rows, LEFT, j, g[b]);
-    else
-      rotate_row_pair(rows, j, j + 1, g[b][size - 1]);
-  }
-
-  for (Index k = 1; k < p->period; k++) {
-    Matrix t = block(p->factors[k], top, top, width, width);
-    for (Index b = lead; b < end; b++) {
-      Index j = position(train, b, moment);
-      for (Index r = 0; r < size; r++) log_of(train, k, b, r)[step] = g[b][r];
-      if (size == 2 && j + 1 < train->last)
-        kernels->pass_pair(&t, entry_side(p, k), j - top, g[b]);
-      else
-        g[b][size - 1] = pass_rotation(job, t, entry_side(p, k), j - top, g[b][size - 1]);
-    }
-  }
-
-  for (Index b = lead; b < end; b++) {
-    Index j = position(train, b, moment);
-    Matrix columns = row_range(h, top, min_index(j + size + 1, train->last) - top + 1);
-    for (Index r = 0; r < size; r++) log_of(train, 0, b, r)[step] = g[b][r];
-    if (size == 2 && j + 1 < train->last)
-      kernels->rotate_by_pair(&columns, RIGHT, j, g[b]);
-    else
-      rotate_column_pair(columns, j, j + 1, g[b][size - 1]);
-  }
+  Complex x[3] = {{0, 0}, {0, 0}, {0, 0}};
+  if (position(train, end - 1, moment) == train->first)
+    shifted_column(train, train->shifts + 2 * (end - 1), x);
+  job->host.kernels->advance_bulges(&(Bulges){
+      p->period, p->factors, p->signs, train->top, train->bottom, train->first, train->last,
+      position(train, lead, moment), end - lead, (double[]){x[0].re, x[1].re, x[2].re},
+      log_of(train, 0, lead, 0) + (moment - train->start), 2 * train->bulges * train->log_steps,
+      train->log_steps});
 }
 
 // The log of one space as chains. A bulge's lower rotations may all come before its upper ones,

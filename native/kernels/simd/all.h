@@ -50,6 +50,7 @@ static ALWAYS_INLINE void store_strip(Strip strip, double *p, Index v, Vector x)
 
 enum { TILE_ROWS = TILE_VECTORS * LANES, STRIP_ROWS = STRIP_VECTORS * LANES };
 
+#include "kernels/simd/bulges.h"
 #include "kernels/simd/doubled.h"
 #include "kernels/simd/elimination.h"
 #include "kernels/simd/level2.h"
@@ -65,5 +66,5 @@ enum { TILE_ROWS = TILE_VECTORS * LANES, STRIP_ROWS = STRIP_VECTORS * LANES };
     .combine_columns = simd_combine_columns, .dot_columns = simd_dot_columns, .dot = simd_dot,     \
     .axpy = simd_axpy, .transpose = simd_transpose, .substitute = simd_substitute,                 \
     .reflect = simd_reflect, .rotate_columns = simd_rotate_columns, .pass_chain = simd_pass_chain, \
-    .pass_pair = simd_pass_pair, .rotate_by_pair = simd_rotate_by_pair,                            \
+    .advance_bulges = simd_advance_bulges,                                                         \
   }

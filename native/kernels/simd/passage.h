@@ -69,52 +69,34 @@ static ALWAYS_INLINE Turn pass_corner(Side entry, Turn g, double *a, double *b, 
   return out;
 }
 
-static ALWAYS_INLINE void pass_chain_from(Side entry, Matrix t, Chain in, Rotation *out) {
-  double sense = (double)in.step; // an ascending chain names its lines in reverse
-  Index j = in.step > 0 ? in.first : in.first - 1;
-  for (Index i = 0; i < in.count; i++, j += in.step) {
-    Turn g = {in.rotations[i].c, sense * in.rotations[i].s.re};
-    Turn h = pass_corner(entry, g, &AT(t, j, j), &AT(t, j, j + 1), &AT(t, j + 1, j + 1));
-    out[i] = (Rotation){h.c, {sense * h.s, 0}};
-    turn_rows(1, entry == LEFT ? &g : &h, t.re + j + (j + 2) * t.ld, t.ld, t.cols - j - 2);
-    turn_columns(1, entry == LEFT ? &h : &g, &AT(t, 0, j), t.ld, j);
+// The next corner needs just one entry off this one: that to its right when descending, that above
+// it when ascending. The others take their rotations one step late, during the next square root.
+static ALWAYS_INLINE void pass_chain_from(Side entry, int step, Matrix t, Chain in, Rotation *out) {
+  Index j = step > 0 ? in.first : in.first - 1;
+  Turn left = {1, 0}, right = {1, 0};
+  for (Index i = 0; i <= in.count; i++, j += step) {
+    Turn late_left = left, late_right = right;
+    if (i < in.count) {
+      Turn g = {in.rotations[i].c, step * in.rotations[i].s.re}; // ascending, the lines are swapped
+      Turn h = pass_corner(entry, g, &AT(t, j, j), &AT(t, j, j + 1), &AT(t, j + 1, j + 1));
+      out[i] = (Rotation){h.c, {step * h.s, 0}};
+      left = entry == LEFT ? g : h;
+      right = entry == LEFT ? h : g;
+    }
+    if (i > 0) {
+      Index late = j - step, from = late + (step > 0 ? 3 : 2);
+      if (from < t.cols) turn_rows(1, &late_left, &AT(t, late, from), t.ld, t.cols - from);
+      turn_columns(1, &late_right, &AT(t, 0, late), t.ld, step > 0 ? late : late - 1);
+    }
+    if (i == in.count) break;
+    if (step > 0 && j + 2 < t.cols) turn(left, &AT(t, j, j + 2), &AT(t, j + 1, j + 2));
+    if (step < 0 && j > 0) turn(right, &AT(t, j - 1, j), &AT(t, j - 1, j + 1));
   }
 }
 
 static void simd_pass_chain(const Matrix *t, Side entry, const Chain *in, Rotation *out) {
-  if (entry == LEFT)
-    pass_chain_from(LEFT, *t, *in, out);
-  else
-    pass_chain_from(RIGHT, *t, *in, out);
-}
-
-static ALWAYS_INLINE void pass_pair_from(Side entry, Matrix t, Index j, Rotation pair[2]) {
-  Turn in[2] = {turn_of(pair[0]), turn_of(pair[1])}, out[2];
-  const Turn *left = entry == LEFT ? in : out, *right = entry == LEFT ? out : in;
-  double *x = &AT(t, j, j), *y = x + t.ld, *z = y + t.ld;
-  double t00 = x[0], t01 = y[0], t11 = y[1], t02 = z[0], t12 = z[1], t22 = z[2];
-  out[0] = pass_corner(entry, in[0], &t11, &t12, &t22);
-  turn(right[0], &t01, &t02);
-  out[1] = pass_corner(entry, in[1], &t00, &t01, &t11);
-  turn(left[1], &t02, &t12);
-  x[0] = t00, y[0] = t01, y[1] = t11, z[0] = t02, z[1] = t12, z[2] = t22;
-  pair[0] = rotation_of(out[0]);
-  pair[1] = rotation_of(out[1]);
-  turn_rows(2, left, z + t.ld, t.ld, t.cols - j - 3);
-  turn_columns(2, right, x - j, t.ld, j);
-}
-
-static void simd_pass_pair(const Matrix *t, Side entry, Index j, Rotation pair[2]) {
-  if (entry == LEFT)
-    pass_pair_from(LEFT, *t, j, pair);
-  else
-    pass_pair_from(RIGHT, *t, j, pair);
-}
-
-static void simd_rotate_by_pair(const Matrix *a, Side side, Index j, const Rotation pair[2]) {
-  Turn g[2] = {turn_of(pair[0]), turn_of(pair[1])};
-  if (side == LEFT)
-    turn_rows(2, g, &AT(*a, j, 0), a->ld, a->cols);
-  else
-    turn_columns(2, g, &AT(*a, 0, j), a->ld, a->rows);
+  if (entry == LEFT && in->step > 0) pass_chain_from(LEFT, 1, *t, *in, out);
+  if (entry == LEFT && in->step < 0) pass_chain_from(LEFT, -1, *t, *in, out);
+  if (entry == RIGHT && in->step > 0) pass_chain_from(RIGHT, 1, *t, *in, out);
+  if (entry == RIGHT && in->step < 0) pass_chain_from(RIGHT, -1, *t, *in, out);
 }

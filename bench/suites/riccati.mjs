@@ -59,7 +59,7 @@ function sb02md(discrete, { A, B, Q }) {
     'D',
     'U',
     'N',
-    'S',
+    discrete ? 'U' : 'S',
     n,
     A.data.slice(),
     n,

@@ -22,7 +22,10 @@ const { decimal, skipRows, stepAxis } = loadOptions;
 /** The options of the command line itself. */
 export const commandOptions = {
   json: flag('print the result as JSON, with matrices as rows', false),
-  out: text('save the result as .mat, .json or .csv; K=k.csv saves one field; may be repeated', 'a file'),
+  out: text(
+    'save the result as .mat, .json or .csv; K=k.csv saves one field; may be repeated',
+    'a file',
+  ),
   plot: text('draw the result as SVG', 'a file'),
   boundary: {
     ...spectrumOptions.boundary,
@@ -58,9 +61,15 @@ export function splitAssignment(word: string): [name: string, value: string] | u
 /** What a word may stand for. The option takes the first that it accepts. */
 function readings(word: string): unknown[] {
   const size = /^([\d.]+) ?([kmgt])(?:i?b)?$/i.exec(word);
-  const bytes = size ? Number(size[1]) * 1024 ** (1 + 'kmgt'.indexOf(size[2].toLowerCase())) : undefined;
-  const numberIn = (cell: string): unknown => (cell.includes(',') ? undefined : readNumeral(cell.trim(), '.'));
-  const list = word.replace(/^\[(.*)\]$/, '$1').split(',').map(numberIn);
+  const bytes = size
+    ? Number(size[1]) * 1024 ** (1 + 'kmgt'.indexOf(size[2].toLowerCase()))
+    : undefined;
+  const numberIn = (cell: string): unknown =>
+    cell.includes(',') ? undefined : readNumeral(cell.trim(), '.');
+  const list = word
+    .replace(/^\[(.*)\]$/, '$1')
+    .split(',')
+    .map(numberIn);
   let json: unknown;
   try {
     json = JSON.parse(word);

@@ -39,7 +39,10 @@ export function suggestion(word: string, names: Iterable<string>): string {
   const wanted = folded(word);
   const distances = Array.from(names, (name) => {
     const contains = wanted.length > 2 && folded(name).includes(wanted);
-    return { name, distance: Math.min(editDistance(wanted, folded(name)), contains ? 2 : Infinity) };
+    return {
+      name,
+      distance: Math.min(editDistance(wanted, folded(name)), contains ? 2 : Infinity),
+    };
   });
   const least = Math.min(2, ...distances.map(({ distance }) => distance));
   const nearest = distances.filter(({ distance }) => distance === least).slice(0, 4);

@@ -17,7 +17,8 @@ const DISCRETE = /^d(are|lq)|^disc|^symplectic|periodic|product|cyclic|floquet/i
 export function draw({ recipe, problem, result }: Solved, options: SpectrumPlotOptions): string {
   const spectrum = result.multipliers ?? result.poles ?? result.eigenvalues;
   if (Array.isArray(spectrum)) {
-    const isDiscrete = 'multipliers' in result || DISCRETE.test(recipe.name) || Number(problem.dt) > 0;
+    const isDiscrete =
+      'multipliers' in result || DISCRETE.test(recipe.name) || Number(problem.dt) > 0;
     const boundary = options.boundary ?? (isDiscrete ? 'unitCircle' : 'imaginaryAxis');
     return spectrumPlot(spectrum as Complex[], { ...options, boundary });
   }

@@ -5,7 +5,14 @@ import { invalid } from '../core/errors';
 import { optionReader } from '../core/options';
 import type { Recipe } from '../core/solver';
 import { readNumeral } from '../io/numerals';
-import { type FileInput, listNames, loadOptions, readStandardInput, splitSelection, systemMessage } from '../io/open';
+import {
+  type FileInput,
+  listNames,
+  loadOptions,
+  readStandardInput,
+  splitSelection,
+  systemMessage,
+} from '../io/open';
 import { Gathering } from '../io/problem';
 import { formatOf } from '../io/save';
 import { isVariables, type Value } from '../io/values';
@@ -13,7 +20,8 @@ import { type Request, splitAssignment } from './arguments';
 
 /** A value that is typed in: a number, JSON, or a matrix as in MATLAB. Undefined for a file's name. */
 function typedIn(name: string, word: string): FileInput | undefined {
-  const isTyped = /^[[{]/.test(word) || (!word.includes(',') && readNumeral(word, '.') !== undefined);
+  const isTyped =
+    /^[[{]/.test(word) || (!word.includes(',') && readNumeral(word, '.') !== undefined);
   if (!isTyped || existsSync(word)) return undefined;
   let text = word;
   try {
@@ -21,10 +29,15 @@ function typedIn(name: string, word: string): FileInput | undefined {
   } catch {
     if (!/^\{|^\[\s*[[{]/.test(word)) {
       const rows = word.replace(/^\[(.*)\]$/s, '$1').split(/[;\n]/);
-      text = rows.map((row) => row.replace(/(?<=[\d.]) +([-+]) +/g, '$1').replaceAll(',', ' ')).join('\n');
+      text = rows
+        .map((row) => row.replace(/(?<=[\d.]) +([-+]) +/g, '$1').replaceAll(',', ' '))
+        .join('\n');
     }
   }
-  return { name: `${name}=${word.length > 24 ? `${word.slice(0, 23)}…` : word}`, bytes: Buffer.from(text) };
+  return {
+    name: `${name}=${word.length > 24 ? `${word.slice(0, 23)}…` : word}`,
+    bytes: Buffer.from(text),
+  };
 }
 
 /** Opens the files of a request. */
@@ -32,11 +45,15 @@ export function gather({ files, fields, own, solverOptions }: Request, recipe: R
   const given = Object.entries({ ...own, ...solverOptions }).filter(([key]) => key in loadOptions);
   const settings = optionReader('symplect', loadOptions)(Object.fromEntries(given));
   let piped: FileInput | undefined;
-  const input = (word: string): FileInput => (word === '-' ? (piped ??= readStandardInput(settings)) : word);
+  const input = (word: string): FileInput =>
+    word === '-' ? (piped ??= readStandardInput(settings)) : word;
   const gathering = new Gathering(recipe, settings);
   for (const word of files) gathering.addFile(input(word));
   for (const [name, words] of fields) {
-    gathering.assign(name, words.filter(Boolean).map((word) => typedIn(name, word) ?? input(word)));
+    gathering.assign(
+      name,
+      words.filter(Boolean).map((word) => typedIn(name, word) ?? input(word)),
+    );
   }
   return gathering;
 }
@@ -60,7 +77,8 @@ function requireWritable(path: string): void {
   } catch (error) {
     throw invalid(`${path}: cannot be written: ${systemMessage(error)}`);
   }
-  if (existsSync(path) && statSync(path).isDirectory()) throw invalid(`${path}: cannot be written: it is a folder`);
+  if (existsSync(path) && statSync(path).isDirectory())
+    throw invalid(`${path}: cannot be written: it is a folder`);
 }
 
 /** The files of `--out`. What would keep them or the plot from being written fails before the solve. */

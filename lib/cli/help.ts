@@ -19,7 +19,8 @@ function wrap(text: string, width: number): string[] {
 
 /** Terms with their explanations beside them, each of which starts a line. */
 function definitions(rows: [term: string, ...explanations: string[]][]): string {
-  const width = Math.max(0, ...rows.map(([term]) => term.length).filter((n) => n <= WIDEST_TERM)) + 4;
+  const width =
+    Math.max(0, ...rows.map(([term]) => term.length).filter((n) => n <= WIDEST_TERM)) + 4;
   return rows
     .flatMap(([term, ...explanations]) => {
       const lines = explanations.flatMap((explanation) => wrap(explanation, WIDTH - width));
@@ -32,19 +33,26 @@ function definitions(rows: [term: string, ...explanations: string[]][]): string 
 function optionRow([name, option]: [string, Option]): [string, string] {
   const { kind, about, choices, expects, fallback } = option;
   if (kind === 'flag') {
-    return [fallback ? flagName(name).replace('--', '--[no-]') : flagName(name), about + (fallback ? ' (on by default)' : '')];
+    return [
+      fallback ? flagName(name).replace('--', '--[no-]') : flagName(name),
+      about + (fallback ? ' (on by default)' : ''),
+    ];
   }
-  if (name === 'maxMemory') return [`${flagName(name)} <size>`, 'the most memory to take, such as 512M (4G by default)'];
-  const values = choices?.join(', ') ?? (kind === 'other' && expects !== 'a file' ? expects : undefined);
+  if (name === 'maxMemory')
+    return [`${flagName(name)} <size>`, 'the most memory to take, such as 512M (4G by default)'];
+  const values =
+    choices?.join(', ') ?? (kind === 'other' && expects !== 'a file' ? expects : undefined);
   const hasDefault = ['string', 'number', 'boolean'].includes(typeof fallback);
-  const placeholder = expects === 'a file' ? 'file' : { choice: 'word', number: 'number', other: 'value' }[kind];
+  const placeholder =
+    expects === 'a file' ? 'file' : { choice: 'word', number: 'number', other: 'value' }[kind];
   return [
     `${flagName(name)} <${placeholder}>`,
     about + (values ? `: ${values}` : '') + (hasDefault ? ` (${String(fallback)} by default)` : ''),
   ];
 }
 
-const optionList = (table: OptionTable): string => definitions(Object.entries(table).map(optionRow));
+const optionList = (table: OptionTable): string =>
+  definitions(Object.entries(table).map(optionRow));
 
 const kindNames: Record<Field['kind'], string> = {
   matrix: '',
@@ -64,14 +72,22 @@ const isOwn = (name: string): boolean => !(name in commonOptions);
 
 /** Such as `A B Q R [S] [E] --method --refine`. */
 function signature({ fields, options }: Recipe): string {
-  const names = Object.entries(fields).map(([name, { optional }]) => (optional ? `[${name}]` : name));
+  const names = Object.entries(fields).map(([name, { optional }]) =>
+    optional ? `[${name}]` : name,
+  );
   return [...names, ...Object.keys(options).filter(isOwn).map(flagName)].join(' ');
 }
 
 const INPUT = `Input
 ${definitions([
-  ['file', "a MAT-file, .npz or JSON object whose variables are named like the solver's fields, or one matrix in a file named after its field, such as A.csv; - is standard input"],
-  ['NAME=file', 'one field from a file of those kinds, .npy, Matrix Market or a table; file:variable picks a variable; a list may be given one file at a time'],
+  [
+    'file',
+    "a MAT-file, .npz or JSON object whose variables are named like the solver's fields, or one matrix in a file named after its field, such as A.csv; - is standard input",
+  ],
+  [
+    'NAME=file',
+    'one field from a file of those kinds, .npy, Matrix Market or a table; file:variable picks a variable; a list may be given one file at a time',
+  ],
   ['NAME=value', "one field typed in, such as R=1 or Q='[1 0; 0 1]'; NAME= leaves a field out"],
 ])}`;
 

@@ -61,14 +61,21 @@ function listOrigins(origins: [field: string, origin: string][]): string {
 function withOrigins(error: unknown, origins: Map<string, string>): unknown {
   if (!(error instanceof SymplectError) || exitStatus[error.code] !== 2) return error;
   const named = [...origins].filter(([field]) => new RegExp(`\\b${field}\\b`).test(error.message));
-  return named.length > 0 ? new SymplectError(error.code, `${error.message} (${listOrigins(named)})`) : error;
+  return named.length > 0
+    ? new SymplectError(error.code, `${error.message} (${listOrigins(named)})`)
+    : error;
 }
 
 /** Runs `action` with Ctrl-C as its signal. A file that is being written is finished first. */
-async function interruptibly(terminal: Terminal, action: (signal: AbortSignal) => Promise<void>): Promise<void> {
+async function interruptibly(
+  terminal: Terminal,
+  action: (signal: AbortSignal) => Promise<void>,
+): Promise<void> {
   const controller = new AbortController();
   const stop = (signal: string): void => {
-    controller.abort(new Stopped(signal === 'SIGTERM' ? signalStatus.SIGTERM : signalStatus.SIGINT));
+    controller.abort(
+      new Stopped(signal === 'SIGTERM' ? signalStatus.SIGTERM : signalStatus.SIGINT),
+    );
   };
   terminal.on('SIGINT', stop);
   terminal.on('SIGTERM', stop);
@@ -83,13 +90,16 @@ async function interruptibly(terminal: Terminal, action: (signal: AbortSignal) =
 async function run({ recipe, solve }: Command, args: string[], terminal: Terminal): Promise<void> {
   const { stdout, stderr } = terminal;
   const warn = (warnings: readonly Warning[] = []): void => {
-    for (const { code, message } of warnings) stderr.write(`warning: ${forCommandLine(message)} [${code}]\n`);
+    for (const { code, message } of warnings)
+      stderr.write(`warning: ${forCommandLine(message)} [${code}]\n`);
   };
   const request = readArguments(args, recipe);
   const { solverOptions, own } = request;
   if (request.files.length + request.fields.size === 0) {
     const fields = Object.keys(recipe.fields).join(', ');
-    throw invalid(`give ${recipe.name} the files that hold ${fields}; see symplect ${recipe.name} --help`);
+    throw invalid(
+      `give ${recipe.name} the files that hold ${fields}; see symplect ${recipe.name} --help`,
+    );
   }
   const destinations = destinationsOf(request);
   const gathering = gather(request, recipe);
@@ -118,11 +128,16 @@ async function run({ recipe, solve }: Command, args: string[], terminal: Termina
       if (own.plot !== undefined) {
         const files = [...new Set(origins.values())].map((origin) => basename(origin));
         const title = `${recipe.name}: ${files.join(', ')}`;
-        writeWhole(own.plot, [draw({ recipe, problem, result }, { title, boundary: own.boundary })]);
+        writeWhole(own.plot, [
+          draw({ recipe, problem, result }, { title, boundary: own.boundary }),
+        ]);
       }
     } finally {
       if (own.json) for (const chunk of chunksOf(jsonPieces(value))) stdout.write(chunk);
-      else stdout.write(`${recipe.name}: ${printable(listOrigins([...origins]))}\n\n${summarize(value)}`);
+      else
+        stdout.write(
+          `${recipe.name}: ${printable(listOrigins([...origins]))}\n\n${summarize(value)}`,
+        );
       warn(result.warnings as Warning[] | undefined);
     }
   });
@@ -134,7 +149,8 @@ function version(): string {
 }
 
 async function dispatch(args: readonly string[], terminal: Terminal): Promise<number> {
-  const isHelp = (word: string, k: number): boolean => /^(--help|-h)$/.test(word) || (word === 'help' && k === 0);
+  const isHelp = (word: string, k: number): boolean =>
+    /^(--help|-h)$/.test(word) || (word === 'help' && k === 0);
   const [name, ...rest] = args.filter((word, k) => !isHelp(word, k)) as [string?, ...string[]];
   if (args.length === 0) {
     terminal.stderr.write(generalHelp());
@@ -142,7 +158,8 @@ async function dispatch(args: readonly string[], terminal: Terminal): Promise<nu
   }
   if (name === undefined) terminal.stdout.write(generalHelp());
   else if (/^(--version|-v|-V)$/.test(name)) terminal.stdout.write(`${version()}\n`);
-  else if (name.startsWith('-')) throw invalid(`the solver's name comes before ${name}; see symplect --help`);
+  else if (name.startsWith('-'))
+    throw invalid(`the solver's name comes before ${name}; see symplect --help`);
   else if (args.some(isHelp)) terminal.stdout.write(solverHelp(findCommand(name).recipe));
   else await run(findCommand(name), rest, terminal);
   return 0;

@@ -38,7 +38,8 @@ function oneLine(value: Value, digits = 6): string | undefined {
   if (isNumber(value)) return short(value, digits);
   if (isComplex(value)) return shortComplex(value, ' ');
   if (typeof value !== 'object' || value === null) return String(value);
-  if (isTriplets(value)) return `sparse ${value.rows}×${value.cols}, ${value.entries.length} entries`;
+  if (isTriplets(value))
+    return `sparse ${value.rows}×${value.cols}, ${value.entries.length} entries`;
   if (!isVariables(value)) return undefined;
   const { re, im, exponent } = value;
   if (isNumber(re) && isNumber(im) && isNumber(exponent)) {
@@ -71,7 +72,8 @@ class Summary {
   }
 
   private addList(list: Value[], path: string): void {
-    const more = (shown: number): string[] => (list.length > shown ? [`… and ${list.length - shown} more`] : []);
+    const more = (shown: number): string[] =>
+      list.length > shown ? [`… and ${list.length - shown} more`] : [];
     const lines = list.slice(0, SHOWN_NUMBERS).map((item) => oneLine(item));
     if (list.length === 0) {
       this.entries.push([path, 'none']);
@@ -86,7 +88,11 @@ class Summary {
       list.slice(0, SHOWN_STEPS).forEach((item, k) => {
         this.add(item, `${path}[${k}]`);
       });
-      for (const note of more(SHOWN_STEPS)) this.entries.push([`${path}[${SHOWN_STEPS}]`, note.replace(/and (\d+) more/, '$1 not shown')]);
+      for (const note of more(SHOWN_STEPS))
+        this.entries.push([
+          `${path}[${SHOWN_STEPS}]`,
+          note.replace(/and (\d+) more/, '$1 not shown'),
+        ]);
     }
   }
 
@@ -120,6 +126,7 @@ export function summarize(result: Variables): string {
     name.padEnd(width) + beside,
     ...below.map((line) => `    ${line}`),
   ]);
-  if (summary.abridged) lines.push('', 'Long values are cut short; --json prints everything, and --out saves it.');
+  if (summary.abridged)
+    lines.push('', 'Long values are cut short; --json prints everything, and --out saves it.');
   return `${lines.join('\n')}\n`;
 }

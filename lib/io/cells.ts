@@ -35,7 +35,12 @@ export class Cells {
 
   toMatrix(): AnyMatrix {
     const { rows, cols, re, im } = this;
-    return matrixAt({ sizes: [rows, cols], strides: [cols, 1], re, im }, 0, this.source, 'the table');
+    return matrixAt(
+      { sizes: [rows, cols], strides: [cols, 1], re, im },
+      0,
+      this.source,
+      'the table',
+    );
   }
 
   private push(value: number | Complex): void {

@@ -36,7 +36,7 @@ import {
   type Variables,
 } from './values';
 
-const SIGNATURE = /^\s*"?# symplect"? *([,;\t|])/;
+const SIGNATURE = /^ *"?# symplect *"? *([,;\t|]) *"?\d/m;
 const PATH = /^[A-Za-z]\w*(?:\.[A-Za-z]\w*|\[\d+\])*$/;
 
 /** The rows of a matrix as lines. */
@@ -56,7 +56,8 @@ const unescapeText = (text: string): string =>
   text.replace(/\\(?:u[\da-f]{4}|[\\bfnrt])/g, (code) => JSON.parse(`"${code}"`) as string);
 
 function* block(value: Value, path: string): Generator<string> {
-  const heading = (...cells: (string | number)[]): string => `${unparse([[`# ${path}`, ...cells]])}\n`;
+  const heading = (...cells: (string | number)[]): string =>
+    `${unparse([[`# ${path}`, ...cells]])}\n`;
   const column = Array.isArray(value) ? columnOf(value) : undefined;
   if (value === null || typeof value === 'boolean') {
     yield heading(String(value));
@@ -141,14 +142,14 @@ function readBlockList(text: string, source: Source): Block[] {
   const delimiter = SIGNATURE.exec(text)?.[1] ?? ',';
   const numerals = new Numerals(source, delimiter === ';' ? ',' : '.');
   const blocks: Block[] = [];
-  let signed = false;
+  const state = { signed: false };
   visitRawRows(text, delimiter, source, (row, line) => {
     const cells = trimmed(row);
     const last = blocks.at(-1);
     if (cells.length === 0) return true;
-    if (!signed) {
-      source.requireVersion(Number(cells[1]));
-      signed = true;
+    if (!state.signed) {
+      state.signed = cells[0] === '# symplect';
+      if (state.signed) source.requireVersion(Number(cells[1]));
     } else if (cells[0].startsWith('#')) {
       blocks.push(readHeading(row, line, numerals, source));
     } else if (last && last.cells.rows < last.rows && cells.length === last.cells.cols) {
@@ -158,6 +159,7 @@ function readBlockList(text: string, source: Source): Block[] {
     }
     return true;
   });
+  if (!state.signed) throw source.invalid('its first row is not "# symplect,1"');
   const decimal = numerals.settle();
   return decimal ? readBlockList(text, source.with({ decimal })) : blocks;
 }
@@ -225,7 +227,7 @@ class Assembler {
   }
 }
 
-export const isBlockText = (text: string): boolean => SIGNATURE.test(text);
+export const isBlockText = (text: string): boolean => SIGNATURE.test(text.slice(0, 4096));
 
 export function readBlocks(text: string, source: Source): Contents {
   const assembler = new Assembler(readBlockList(text, source), source);

@@ -76,7 +76,9 @@ class Parser {
 
   private expected(what: string): SymplectError {
     const found = this.match(WORD)?.[0] || this.text.charAt(this.at);
-    return this.fault(`JSON needs ${what} here, but ${found ? `has ${quote(found)}` : 'the file ends'}`);
+    return this.fault(
+      `JSON needs ${what} here, but ${found ? `has ${quote(found)}` : 'the file ends'}`,
+    );
   }
 
   private value(depth: number): unknown {
@@ -135,7 +137,8 @@ class Parser {
     this.items('}', () => {
       if (this.peek() !== '"') throw this.expected('a name in double quotes');
       const name = this.string();
-      if (Object.hasOwn(record, name)) throw this.fault(`${quote(name)} is given twice; remove one`);
+      if (Object.hasOwn(record, name))
+        throw this.fault(`${quote(name)} is given twice; remove one`);
       if (this.peek() !== ':') throw this.expected('":"');
       this.at++;
       setField(record, name, this.value(depth + 1));
@@ -196,7 +199,8 @@ function* members(value: object): Generator<[string, Value]> {
       yield ['', Array.from({ length: cols }, (_, j) => data[i + j * rows])];
     }
   } else if (Array.isArray(value)) {
-    for (const item of value as Value[]) yield ['', ArrayBuffer.isView(item) ? normalize(item) : item];
+    for (const item of value as Value[])
+      yield ['', ArrayBuffer.isView(item) ? normalize(item) : item];
   } else {
     const record = value instanceof ComplexMatrix ? { re: value.re, im: value.im } : value;
     for (const [name, item] of Object.entries(record)) {

@@ -10,6 +10,9 @@ const REAL = /^([-+]?)([\d.,][\d.,'’\s]*)(?:[edq]([-+]?\d+)|(?<=[.,]\d+)([-+]\
 const SPECIAL = /^([-+]?)(?:(inf|infinity|∞)|nan)$/i;
 const COMPLEX = /^(?:(.*[^edq\s])\s*(?=[-+]))?([-+]?)\s*([^-+].*?)?\*?[ij]$/i;
 
+/** The signs, points and digits of East Asian keyboards. */
+const FULL_WIDTH = /[\uff0b-\uff19]/g;
+
 /** No number is spelled longer than this, and the patterns stay quick. */
 const MAX_LENGTH = 400;
 
@@ -63,7 +66,7 @@ export function readNumeral(
   hear?: (digits: Digits) => void,
 ): number | Complex | undefined {
   if (cell.length > MAX_LENGTH) return undefined;
-  const text = cell.replace(/[−–]/g, '-');
+  const text = cell.replace(/[−–]/g, '-').replace(FULL_WIDTH, (c) => c.normalize('NFKC'));
   const real = readReal(text, known, hear);
   if (real !== undefined) return real;
   const match = COMPLEX.exec(text.replace(/^\((.*)\)$/, '$1').replace('+-', '-'));
@@ -103,24 +106,27 @@ const markName = (mark: Mark): string => (mark === '.' ? 'point' : 'comma');
 export class Numerals {
   private readonly sure = new Map<Mark, Sighting>();
   private readonly unsure = new Map<Mark, Sighting>();
+  private readonly known?: Mark;
   private grouped = false;
 
   /** `usual` is the mark that the table's delimiter suggests. */
   constructor(
     private readonly source: Source,
     private readonly usual: Mark,
-  ) {}
-
-  private get known(): Mark | undefined {
-    return ({ auto: undefined, point: '.', comma: ',' } as const)[this.source.settings.decimal];
+  ) {
+    this.known = ({ auto: undefined, point: '.', comma: ',' } as const)[source.settings.decimal];
   }
 
   read(cell: string, line: number): number | Complex | undefined {
-    const pointsAreSettled = this.sure.has('.') || this.source.settings.decimal === 'point';
-    if (PLAIN.test(cell) && (pointsAreSettled || !cell.includes('.'))) return Number(cell);
-    return readNumeral(cell, this.known, ({ mark, unsure, grouped = false }) => {
+    // Most cells are plain, and have nothing new to show.
+    const mark = cell.includes('.') ? '.' : cell.includes(',') ? ',' : undefined;
+    if (!mark || mark === this.known || (!this.known && this.sure.has(mark))) {
+      const pointed = mark === ',' ? cell.replace(',', '.') : cell;
+      if (PLAIN.test(pointed)) return Number(pointed);
+    }
+    return readNumeral(cell, this.known, ({ mark: shown, unsure, grouped = false }) => {
       const sightings = unsure ? this.unsure : this.sure;
-      if (mark && !sightings.has(mark)) sightings.set(mark, { cell, line });
+      if (shown && !sightings.has(shown)) sightings.set(shown, { cell, line });
       this.grouped ||= grouped;
     });
   }

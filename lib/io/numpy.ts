@@ -157,6 +157,9 @@ export function readNpz(bytes: Buffer, source: Source): Contents {
     return unnamed({ read: () => sparseMatrix(member, source) });
   }
   return new Map(
-    Array.from(arrays.keys(), (name) => [name, { read: () => valueOf(member(name), source, name) }]),
+    Array.from(arrays.keys(), (name) => [
+      name,
+      { read: () => valueOf(member(name), source, name) },
+    ]),
   );
 }

@@ -12,14 +12,7 @@ import { isJsonText, readJson } from './json';
 import { isMarketText, readMarket } from './market';
 import { isMatFile, readMat, SAVE_AS_V7 } from './mat/read';
 import { isNpyFile, isZipFile, readNpy, readNpz } from './numpy';
-import {
-  Allowance,
-  type Contents,
-  type LoadOptions,
-  Source,
-  UNNAMED,
-  unnamed,
-} from './source';
+import { Allowance, type Contents, type LoadOptions, Source, UNNAMED, unnamed } from './source';
 import { readTable } from './table';
 import { decodeText } from './text';
 import { isVariables, type Value } from './values';
@@ -58,9 +51,10 @@ function readDescriptor(descriptor: number, source: Source): Buffer {
   const chunks: Buffer[] = [];
   for (let size = fstatSync(descriptor).size + 1; ; size = 2 ** 16 * chunks.length) {
     source.reserve(chunks.length > 0 ? 2 * size : size, 'the file');
-    if (size > constants.MAX_LENGTH) throw new SymplectError('TOO_LARGE', source.at('it is too long'));
+    if (size > constants.MAX_LENGTH)
+      throw new SymplectError('TOO_LARGE', source.at('it is too long'));
     const chunk = Buffer.allocUnsafe(size);
-    for (let filled = 0; filled < size; ) {
+    for (let filled = 0; filled < size;) {
       const count = readSync(descriptor, chunk, filled, Math.min(size - filled, 2 ** 30), null);
       filled += count;
       if (count > 0) continue;
@@ -79,8 +73,11 @@ function readPath(path: string | undefined, source: Source): Buffer {
     return readDescriptor(descriptor ?? 0, source);
   } catch (error) {
     if (error instanceof SymplectError) throw error;
-    const reason = (error as NodeJS.ErrnoException).code === 'EISDIR' ? 'it is a folder' : systemMessage(error);
-    throw new SymplectError('INVALID_INPUT', source.at(`cannot be read: ${reason}`), { cause: error });
+    const reason =
+      (error as NodeJS.ErrnoException).code === 'EISDIR' ? 'it is a folder' : systemMessage(error);
+    throw new SymplectError('INVALID_INPUT', source.at(`cannot be read: ${reason}`), {
+      cause: error,
+    });
   } finally {
     if (descriptor !== undefined) closeSync(descriptor);
   }
@@ -108,8 +105,10 @@ function gunzip(bytes: Buffer, source: Source): Buffer {
 
 function unknownFormat(bytes: Buffer, source: Source): SymplectError {
   const start = bytes.toString('latin1', 0, 8);
-  if (start.startsWith('MATLAB') || start.startsWith('\x93NUM')) return source.damaged('its header is incomplete');
-  if (start.startsWith('\xd0\xcf\x11\xe0')) return source.invalid('this is a workbook; save the sheet as CSV');
+  if (start.startsWith('MATLAB') || start.startsWith('\x93NUM'))
+    return source.damaged('its header is incomplete');
+  if (start.startsWith('\xd0\xcf\x11\xe0'))
+    return source.invalid('this is a workbook; save the sheet as CSV');
   if (/\.mat$/i.test(source.name)) {
     return source.invalid(`this is not a MAT-file of version 5 to 7; ${SAVE_AS_V7}`);
   }
@@ -124,7 +123,8 @@ function readContents(packed: Buffer, source: Source): Pick<OpenFile, 'contents'
   if (isNpyFile(bytes)) return found(readNpy(bytes, source));
   if (isZipFile(bytes)) return found(readNpz(bytes, source));
   if (isMatFile(bytes)) return found(readMat(bytes, source));
-  const text = bytes.toString('latin1', 0, 10) === 'MATLAB 5.0' ? undefined : decodeText(bytes, source);
+  const text =
+    bytes.toString('latin1', 0, 10) === 'MATLAB 5.0' ? undefined : decodeText(bytes, source);
   if (text === undefined) throw unknownFormat(bytes, source);
   if (isMarketText(text)) return found(readMarket(text, source));
   if (isBlockText(text)) return found(readBlocks(text, source));
@@ -148,7 +148,9 @@ export function listNames(names: Iterable<string>): string {
 function select({ source, contents }: OpenFile, path: string): Contents {
   const [first, ...rest] = contents.has(path) ? [path] : path.split('.');
   const missing = (name: string, names: Iterable<string>): SymplectError =>
-    source.invalid(`there is no variable ${name}; there ${contents.has(UNNAMED) ? 'is one value without a name' : `is ${listNames(names)}`}`);
+    source.invalid(
+      `there is no variable ${name}; there ${contents.has(UNNAMED) ? 'is one value without a name' : `is ${listNames(names)}`}`,
+    );
   let value: Value | undefined = contents.get(first)?.read();
   if (value === undefined) throw missing(first, contents.keys());
   for (const name of rest) {
@@ -171,7 +173,11 @@ export function splitSelection(text: string): [path: string, variable?: string] 
   return match && !existsSync(text) ? [match[1], match[2]] : [text];
 }
 
-export function open(file: FileInput, settings: Required<LoadOptions>, memory: Allowance): OpenFile {
+export function open(
+  file: FileInput,
+  settings: Required<LoadOptions>,
+  memory: Allowance,
+): OpenFile {
   const given: unknown = file instanceof Uint8Array ? { name: 'data', bytes: file } : file;
   const opened = (name: string, read: (source: Source) => Buffer): OpenFile => {
     const source = new Source(name, settings, memory);

@@ -121,7 +121,9 @@ export class Gathering {
   assign(name: string, files: readonly FileInput[]): void {
     const { fields, name: solver } = this.recipe;
     if (!Object.hasOwn(fields, name)) {
-      throw invalid(`${solver} has no field ${name}; its fields are ${Object.keys(fields).join(', ')}`);
+      throw invalid(
+        `${solver} has no field ${name}; its fields are ${Object.keys(fields).join(', ')}`,
+      );
     }
     if (files.length > 1 && fields[name].kind !== 'matrices') {
       throw invalid(`${name} is given ${files.length} times; give it once`);
@@ -323,13 +325,16 @@ export function loadProblem<Problem>(
 ): Problem {
   const recipe = recipeOf(solver);
   if (!recipe) {
-    throw invalid(`the solver is ${describe(solver)}; give one that 'symplect' exports, such as lqr`);
+    throw invalid(
+      `the solver is ${describe(solver)}; give one that 'symplect' exports, such as lqr`,
+    );
   }
   const { onWarning, ...settings } = readOptions(options);
   const gathering = new Gathering(recipe, settings);
   for (const item of [files].flat()) {
     if (!isByField(item)) gathering.addFile(item);
-    else for (const [name, file] of Object.entries(item)) gathering.assign(name, [file ?? []].flat());
+    else
+      for (const [name, file] of Object.entries(item)) gathering.assign(name, [file ?? []].flat());
   }
   const problem = gathering.finish({ maxMemory: settings.maxMemory });
   for (const warning of gathering.warnings) onWarning(warning);

@@ -63,7 +63,8 @@ export function visitRawRows(
     delimiter,
     newline: '\n',
     step: ({ data, errors, meta }, parser) => {
-      if (errors.length > 0) throw source.invalid('a quote is not closed at the end of its cell', line);
+      if (errors.length > 0)
+        throw source.invalid('a quote is not closed at the end of its cell', line);
       if (visit(data, line) === false) parser.abort();
       line += countLineEnds(text, start, meta.cursor);
       start = meta.cursor;
@@ -87,7 +88,8 @@ export function visitRows(
 ): void {
   visitRawRows(text, delimiter, source, (row, line) => {
     const cells = trimmed(row);
-    if (cells.length === 0 || isComment(cells[0] + (cells.length > 1 ? delimiter : ''))) return true;
+    if (cells.length === 0 || isComment(cells[0] + (cells.length > 1 ? delimiter : '')))
+      return true;
     const comment = delimiter === ' ' ? cells.findIndex((cell) => /^[#%!]/.test(cell)) : -1;
     // A lone % after a number is more likely its unit.
     const isRemark = comment > 0 && /\p{L}/u.test(cells.slice(comment).join(''));

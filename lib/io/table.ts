@@ -22,7 +22,7 @@ const isNumeral = (cell: string): boolean => readNumeral(cell) !== undefined;
 
 /** True for a number, also a mistyped or missing one. No title or label is made of these. */
 const standsForNumber = (cell: string): boolean =>
-  /^[-+−–([$€£]*\s*[.,]?\d|^#|^(?:n\/?a|null|none|-|\?)$/i.test(cell) || isNumeral(cell);
+  /^\P{L}*\p{N}|^#|^(?:n\/?a|null|none|-|\?)$/iu.test(cell) || isNumeral(cell);
 
 function layoutOf({ cells }: Row): Layout | undefined {
   const margin = cells.findIndex(Boolean);
@@ -39,7 +39,11 @@ function commonLayout(sample: Row[]): (Layout & { line: number }) | undefined {
     const layout = layoutOf(row);
     if (!layout) continue;
     const key = JSON.stringify(layout);
-    const entry = tally.get(key) ?? { ...layout, line: row.line, votes: layout.labelled ? -0.5 : 0 };
+    const entry = tally.get(key) ?? {
+      ...layout,
+      line: row.line,
+      votes: layout.labelled ? -0.5 : 0,
+    };
     entry.votes += row.cells.some(isNumeral) ? 1 : 0.001;
     tally.set(key, entry);
   }
@@ -55,7 +59,9 @@ function isHeading({ cells }: Row, { margin, labelled, end }: Layout): boolean {
   if (labelled && cells.length === end && !cells[margin]) return true;
   const hasWord = filled.some((cell) => /\p{L}{2}/u.test(cell) && !isNumeral(cell));
   const isProse = filled.length - numbers > 1 || !filled.some(isNumeral);
-  return hasWord && (filled.length === end - margin ? isProse && width > 1 : isProse || numbers < width);
+  return (
+    hasWord && (filled.length === end - margin ? isProse && width > 1 : isProse || numbers < width)
+  );
 }
 
 const countsFrom = (first: number, cells: string[]): boolean =>
@@ -126,13 +132,22 @@ class Table {
     const row = this.sample.find(({ cells }) => cells.some(isNumeral)) ?? this.sample.at(-1);
     if (!row) return this.source.invalid('the file has no numbers');
     const cell = row.cells.findLast((text) => text && !isNumeral(text)) ?? row.cells[0];
-    return this.source.invalid(`${quote(cell)} is not a number, and no row has only numbers`, row.line);
+    return this.source.invalid(
+      `${quote(cell)} is not a number, and no row has only numbers; text may stand above them and in the first column`,
+      row.line,
+    );
   }
 
-  private requireLayout({ cells, line }: Row, layout: Layout & { line: number }, isFirst: boolean): void {
+  private requireLayout(
+    { cells, line }: Row,
+    layout: Layout & { line: number },
+    isFirst: boolean,
+  ): void {
     const { margin, labelled, end } = layout;
     const fail = (fault: string): never => {
-      const split = this.splitNumber() ? '; for decimal commas, set the option decimal to comma' : '';
+      const split = this.splitNumber()
+        ? '; for decimal commas, set the option decimal to comma'
+        : '';
       const skip = isFirst && !split ? '; to skip a title, set the option skipRows' : '';
       throw this.source.invalid(fault + split + skip, line);
     };

@@ -10,8 +10,10 @@ function wideEncoding(bytes: Buffer): { unit: 2 | 4; little: boolean } | undefin
   if (/^0000(feff|00..)$/.test(start)) return { unit: 4, little: false };
   if (start.startsWith('fffe')) return { unit: 2, little: true };
   if (start.startsWith('feff')) return { unit: 2, little: false };
-  const zero = bytes.subarray(0, 256).indexOf(0);
-  return zero < 0 || bytes.length % 2 !== 0 ? undefined : { unit: 2, little: zero % 2 === 1 };
+  const sample = bytes.subarray(0, 1024);
+  const [even, odd] = [0, 1].map((k) => sample.filter((x, at) => x === 0 && at % 2 === k).length);
+  const isWide = bytes.length % 2 === 0 && Math.abs(odd - even) > sample.length / 8;
+  return isWide ? { unit: 2, little: odd > even } : undefined;
 }
 
 function fromWide(bytes: Buffer, unit: 2 | 4, little: boolean): string {
@@ -39,7 +41,7 @@ export function decodeText(bytes: Buffer, source: Source): string | undefined {
     : bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1');
   if (text.endsWith('\x1a')) text = text.slice(0, -1); // The end of a file under DOS.
   // eslint-disable-next-line no-control-regex
-  if (/[\0-\x08\x0e-\x1a]/.test(text)) return undefined;
+  if (/[\0-\x08\x0e-\x1f]/.test(text)) return undefined;
   return text.replace(/^(\ufeff|\xef\xbb\xbf)+/, '').replace(/\r+\n?/g, '\n');
 }
 

@@ -154,7 +154,8 @@ function normalizeRecord(value: Record<string, unknown>, path: string, depth: nu
   if (value instanceof Map || value instanceof Set || value instanceof Date) {
     throw invalid(`${path || 'the value'} is a ${value.constructor.name}; give a plain object`);
   }
-  if (typeof value.then === 'function') throw invalid(`${path || 'the value'} is a promise; await it`);
+  if (typeof value.then === 'function')
+    throw invalid(`${path || 'the value'} is a promise; await it`);
   if (typeof value.get === 'function') return matrix(value as unknown as MatrixInput);
 
   const record: Variables = {};

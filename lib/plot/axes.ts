@@ -21,7 +21,10 @@ const powerOfTen = (exponent: number): number => Number(`1e${exponent}`);
 /** A number as it is typeset, such as −2.5×10⁻⁷. */
 export function typeset(x: number, digits = 6): string {
   if (!Number.isFinite(x)) return String(x).replace('Infinity', '∞').replace('-', '−');
-  const [mantissa, exponent] = x.toExponential(digits - 1).split('e').map(Number);
+  const [mantissa, exponent] = x
+    .toExponential(digits - 1)
+    .split('e')
+    .map(Number);
   const text =
     exponent > -4 && exponent < 5
       ? String(Number(x.toPrecision(digits)))

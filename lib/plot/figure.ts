@@ -107,11 +107,17 @@ export class Figure {
     return [
       ...this.across.ticks.flatMap(({ value, label }) => {
         const x = FRAME.left + FRAME.width * this.across.place(value);
-        return [line(`M${pixels(x)} ${FRAME.top}V${BOTTOM}`), text(label, x, BOTTOM + 19, 'middle')];
+        return [
+          line(`M${pixels(x)} ${FRAME.top}V${BOTTOM}`),
+          text(label, x, BOTTOM + 19, 'middle'),
+        ];
       }),
       ...this.up.ticks.flatMap(({ value, label }) => {
         const y = BOTTOM - FRAME.height * this.up.place(value);
-        return [line(`M${FRAME.left} ${pixels(y)}h${FRAME.width}`), text(label, FRAME.left - 7, y + 4, 'end')];
+        return [
+          line(`M${FRAME.left} ${pixels(y)}h${FRAME.width}`),
+          text(label, FRAME.left - 7, y + 4, 'end'),
+        ];
       }),
     ];
   }
@@ -133,9 +139,11 @@ export class Figure {
     const frame = { x: FRAME.left, y: FRAME.top, width: FRAME.width, height: FRAME.height };
     const viewBox = Object.values(frame).join(' ');
     // A nested svg clips without an id, which could clash with another plot's on one page.
-    const clipped = (items: Markup[]): Markup => element('svg', { ...frame, viewBox }, lines(items));
+    const clipped = (items: Markup[]): Markup =>
+      element('svg', { ...frame, viewBox }, lines(items));
     const letters = Array.from(title);
-    const heading = letters.length > LONGEST_TITLE ? `${letters.slice(0, LONGEST_TITLE - 1).join('')}…` : title;
+    const heading =
+      letters.length > LONGEST_TITLE ? `${letters.slice(0, LONGEST_TITLE - 1).join('')}…` : title;
     const page = {
       xmlns: 'http://www.w3.org/2000/svg',
       width,
@@ -165,7 +173,13 @@ export class Figure {
   }
 }
 
-function text(content: string, x: number, y: number, anchor: string, more: Attributes = {}): Markup {
+function text(
+  content: string,
+  x: number,
+  y: number,
+  anchor: string,
+  more: Attributes = {},
+): Markup {
   return element('text', { x, y, 'text-anchor': anchor, ...more }, content);
 }
 

@@ -48,7 +48,10 @@ export function hankelPlot(
   const foot = all.every(isShown) ? smallest : Math.max(smallest / margin ** 2, Number.MIN_VALUE);
   const count = extent([1, ...steps.map((step) => step.length)])[1];
   const side = Math.max(0.5, count / 50);
-  const range = [Math.max(foot / margin, Number.MIN_VALUE), Math.min(largest * margin, Number.MAX_VALUE)];
+  const range = [
+    Math.max(foot / margin, Number.MIN_VALUE),
+    Math.min(largest * margin, Number.MAX_VALUE),
+  ];
   const figure = new Figure(
     { ...linearAxis(1 - side, count + side, 1), label: 'state' },
     { ...logAxis(range[0], range[1]), label: 'Hankel singular value' },
@@ -60,12 +63,29 @@ export function hankelPlot(
   for (const points of shown) figure.curve(points, { shape: 'line', colour: colours.sky });
   const label = steps.length > 1 ? 'one line for each step' : undefined;
   figure.markers(shown.flat(), { shape: 'dot', colour: colours.blue }, label);
-  figure.markers(negligible.map(([k]) => [k, foot]), { shape: 'ring', colour: colours.faint }, 'zero to working precision');
+  figure.markers(
+    negligible.map(([k]) => [k, foot]),
+    { shape: 'ring', colour: colours.faint },
+    'zero to working precision',
+  );
   if (order !== undefined) {
-    const cut: Point[] = [[order + 0.5, 0], [order + 0.5, Infinity]];
-    figure.curve(cut, { shape: 'line', colour: colours.red, dashed: true }, `${counted(order, 'state')} kept`);
+    const cut: Point[] = [
+      [order + 0.5, 0],
+      [order + 0.5, Infinity],
+    ];
+    figure.curve(
+      cut,
+      { shape: 'line', colour: colours.red, dashed: true },
+      `${counted(order, 'state')} kept`,
+    );
   }
   const period = steps.length > 1 ? ` over ${steps.length} steps` : '';
-  const span = all.length > 0 ? `, from ${extent(all).reverse().map((x) => typeset(x, 4)).join(' down to ')}` : '';
+  const span =
+    all.length > 0
+      ? `, from ${extent(all)
+          .reverse()
+          .map((x) => typeset(x, 4))
+          .join(' down to ')}`
+      : '';
   return figure.render(title, counted(all.length, 'value') + period + span);
 }

@@ -4,7 +4,15 @@ import { isList } from '../core/input';
 import type { Complex } from '../core/matrix';
 import { choice, isRecord, optionReader } from '../core/options';
 import { type Axis, extent, linearAxis, signedLogAxis } from './axes';
-import { colours, counted, Figure, FRAME, type PlotOptions, type Point, titleOption } from './figure';
+import {
+  colours,
+  counted,
+  Figure,
+  FRAME,
+  type PlotOptions,
+  type Point,
+  titleOption,
+} from './figure';
 
 /** The options of {@link spectrumPlot}. */
 export interface SpectrumPlotOptions extends PlotOptions {
@@ -33,7 +41,9 @@ const DECADES = 12;
 
 function readPoints(values: unknown): Point[] {
   if (!isList(values)) {
-    throw invalid(`the eigenvalues are ${describe(values)}; give an array, such as result.eigenvalues or result.poles`);
+    throw invalid(
+      `the eigenvalues are ${describe(values)}; give an array, such as result.eigenvalues or result.poles`,
+    );
   }
   return Array.from(values, (z, k) => {
     const { re, im } = isRecord(z) ? z : { re: z, im: 0 };
@@ -43,7 +53,12 @@ function readPoints(values: unknown): Point[] {
 }
 
 /** An axis that shows 0 and all the values. `size` is that of the whole spectrum. */
-function axisFor(values: number[], size: number, scale: string, label: string): Axis & { label: string } {
+function axisFor(
+  values: number[],
+  size: number,
+  scale: string,
+  label: string,
+): Axis & { label: string } {
   const [least, most] = extent([0, ...values]);
   const largest = Math.max(-least, most);
   const [smallest] = extent(values.map(Math.abs).filter((x) => x > largest / 10 ** DECADES));
@@ -61,9 +76,17 @@ const boundaryStyle = { shape: 'line', colour: colours.ink, dashed: true } as co
 function halfPlane(points: Point[], scale: string): Figure {
   const size = extent(points.flat().map(Math.abs))[1];
   const axis = (part: 0 | 1, label: string) =>
-    axisFor(points.map((point) => point[part]), size > 0 ? size : 1, scale, label);
+    axisFor(
+      points.map((point) => point[part]),
+      size > 0 ? size : 1,
+      scale,
+      label,
+    );
   const figure = new Figure(axis(0, 'real part'), axis(1, 'imaginary part'));
-  const boundary: Point[] = [[0, -Infinity], [0, Infinity]];
+  const boundary: Point[] = [
+    [0, -Infinity],
+    [0, Infinity],
+  ];
   figure.shade([...boundary, [-Infinity, Infinity], [-Infinity, -Infinity]], colours.stable);
   figure.curve(boundary, boundaryStyle, 'stability boundary');
   return figure;
@@ -116,7 +139,11 @@ export function spectrumPlot(
   const onBoundary = isDisc ? 'on the circle' : 'imaginary';
   figure.markers(stable, { shape: 'cross', colour: colours.blue }, 'stable');
   figure.markers(unstable, { shape: 'plus', colour: colours.red }, 'unstable');
-  figure.markers(far, { shape: 'diamond', colour: colours.red }, `beyond ${LARGEST_RADIUS}, drawn nearer`);
+  figure.markers(
+    far,
+    { shape: 'diamond', colour: colours.red },
+    `beyond ${LARGEST_RADIUS}, drawn nearer`,
+  );
   figure.markers(marginal, { shape: 'ring', colour: colours.green }, onBoundary);
   figure.markers(marginal, { shape: 'dot', colour: colours.green });
 
@@ -129,6 +156,7 @@ export function spectrumPlot(
     [undefinedCount, 'undefined (not drawn)'],
   ];
   const parts = counts.filter(([count]) => count > 0).map((part) => part.join(' '));
-  const caption = counted(all.length, 'eigenvalue') + (all.length > 0 ? `: ${parts.join(', ')}` : '');
+  const caption =
+    counted(all.length, 'eigenvalue') + (all.length > 0 ? `: ${parts.join(', ')}` : '');
   return figure.render(title, caption);
 }

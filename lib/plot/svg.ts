@@ -9,12 +9,18 @@ export type Attributes = Record<string, string | number>;
 
 /** XML has no way to write control characters or half a surrogate pair. */
 const escape = (text: string): string =>
-  text.replace(/[\p{Cc}\p{Cs}\ufffe\uffff]/gu, '\ufffd').replace(/[&<>"']/g, (c) => `&#${c.charCodeAt(0)};`);
+  text
+    .replace(/[\p{Cc}\p{Cs}\ufffe\uffff]/gu, '\ufffd')
+    .replace(/[&<>"']/g, (c) => `&#${c.charCodeAt(0)};`);
 
 /** A coordinate, to a hundredth of a pixel. */
 export const pixels = (x: number): string => String(Math.round(100 * x) / 100);
 
-export function element(name: string, attributes: Attributes, ...children: (Markup | string)[]): Markup {
+export function element(
+  name: string,
+  attributes: Attributes,
+  ...children: (Markup | string)[]
+): Markup {
   const list = Object.entries(attributes).map(
     ([key, value]) => ` ${key}="${typeof value === 'number' ? pixels(value) : escape(value)}"`,
   );

@@ -9,14 +9,7 @@ import {
   visitCompressed,
 } from '../arrays';
 import { type Contents, readField, type Source } from '../source';
-import {
-  entriesOf,
-  fieldPath,
-  fromPlanes,
-  MAX_DEPTH,
-  type Value,
-  type Variables,
-} from '../values';
+import { entriesOf, fieldPath, fromPlanes, MAX_DEPTH, type Value, type Variables } from '../values';
 import { Compressed, Elements, nameFrom } from './elements';
 import { Class, Flag, HEADER_LENGTH, type Kind, LAYOUT_VARIABLE, Type, VERSION } from './format';
 

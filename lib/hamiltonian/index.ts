@@ -1,3 +1,6 @@
-export * from './pencil';
 export * from './construction';
+export * from './even';
+export * from './matrix';
+export * from './pencil';
+export * from './skew';
 export * from './t-hamiltonian';

@@ -7,6 +7,8 @@ extern const Routine dense_routines[];
 extern const Routine periodic_routines[];
 extern const Routine hamiltonian_routines[];
 extern const Routine hamiltonian_matrix_routines[];
+extern const Routine hamiltonian_form_routines[];
+extern const Routine hamiltonian_step_routines[];
 extern const Routine equation_routines[];
 extern const Routine periodic_equation_routines[];
 extern const Routine sparse_routines[];
@@ -20,6 +22,8 @@ static const Routine *const families[] = {
     periodic_routines,           //
     hamiltonian_routines,        //
     hamiltonian_matrix_routines, //
+    hamiltonian_form_routines,   //
+    hamiltonian_step_routines,   //
     equation_routines,           //
     periodic_equation_routines,  //
     sparse_routines,             //

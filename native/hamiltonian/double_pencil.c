@@ -1,7 +1,6 @@
 #include "hamiltonian/double_pencil.h"
 
 #include "hamiltonian/spectrum.h"
-#include "kernels/entrywise.h"
 #include "periodic/sweep.h"
 
 enum { MOST_EXACT_SWEEPS = 6 };
@@ -15,23 +14,61 @@ static void shuffle_into(Matrix target, Index i_offset, Index j_offset, double s
       AT(target, 2 * i + i_offset, 2 * j + j_offset) = sign * entry_of(op, source, i, j).re;
 }
 
-static Matrix new_shuffled_columns(Job *job, Matrix even, Matrix odd) {
+Matrix new_shuffled_diagonal(Job *job, Matrix first, Matrix second) {
+  if (!is_present(first)) return first;
+  Matrix m = new_matrix(job, 2 * first.rows, 2 * first.rows, REAL);
+  shuffle_into(m, 0, 0, 1, PLAIN, first);
+  shuffle_into(m, 1, 1, 1, PLAIN, second);
+  return m;
+}
+
+Matrix new_shuffled_antidiagonal(Job *job, Matrix upper, double sign, Op op, Matrix lower) {
+  Matrix m = new_matrix(job, 2 * upper.rows, 2 * upper.rows, REAL);
+  shuffle_into(m, 0, 1, 1, PLAIN, upper);
+  shuffle_into(m, 1, 0, sign, op, lower);
+  return m;
+}
+
+static Matrix new_shuffled_columns(Job *job, double sign, Matrix even, Matrix odd) {
   Matrix x = new_uninitialized(job, even.rows, 2 * even.cols, REAL);
-  for (Index j = 0; j < x.cols; j++) copy_matrix(column(j % 2 ? odd : even, j / 2), column(x, j));
+  for (Index j = 0; j < x.cols; j++) {
+    copy_matrix(column(j % 2 ? odd : even, j / 2), column(x, j));
+    if (j % 2 == 0 && sign < 0) scale_matrix(sign, column(x, j));
+  }
+  return x;
+}
+
+// [sign · L₁, R₁, sign · L₂, R₂].
+static Halves new_shuffled_basis(Job *job, const Urv *urv, double sign) {
+  Index n = urv->c1.rows;
+  Matrix l = urv->left.x, r = urv->right.x;
+  Halves x = {new_shuffled_columns(job, sign, column_range(l, 0, n), column_range(r, 0, n)),
+              no_matrix()};
+  if (is_present(urv->left.a))
+    x.second = new_shuffled_columns(job, sign, column_range(l, n, n), column_range(r, n, n));
   return x;
 }
 
 // λ diag(a, b) − [0 c₁; −c₂ 0] with a real pair. The eigenvector of the negative one is found
 // without a subtraction, so what is dropped is at roundoff level.
 static void split_real_pair(PeriodicProduct *window, int *tags) {
-  Matrix h = window->factors[0], s = window->factors[1];
-  double a = AT(s, 0, 0), b = AT(s, 1, 1), c1 = AT(h, 0, 1), c2 = -AT(h, 1, 0);
+  Matrix h = window->factors[0];
+  double a = 1, b = 1, c1 = AT(h, 0, 1), c2 = -AT(h, 1, 0);
+  for (Index k = 1; k < window->period; k++) {
+    a *= AT(window->factors[k], 0, 0);
+    b *= AT(window->factors[k], 1, 1);
+  }
   double x = -copysign(sqrt(fabs(b * c1)), a * c1), y = sqrt(fabs(a * c2));
-  Rotation right = real_rotation_toward(x, y), left = real_rotation_toward(a * x, b * y);
-  for (int k = 0; k < 2; k++) {
-    rotate_column_pair(window->factors[k], 0, 1, right);
-    rotate_row_pair(window->factors[k], 0, 1, left);
-    rotate_column_pair(window->bases[k], 0, 1, k == 0 ? right : left);
+  Rotation rotations[3] = {real_rotation_toward(x, y)};
+  for (Index k = window->period - 1; k > 0; k--) {
+    x *= AT(window->factors[k], 0, 0);
+    y *= AT(window->factors[k], 1, 1);
+    rotations[k] = real_rotation_toward(x, y);
+  }
+  for (Index k = 0; k < window->period; k++) {
+    rotate_column_pair(window->factors[k], 0, 1, rotations[column_space(window, k)]);
+    rotate_row_pair(window->factors[k], 0, 1, rotations[row_space(window, k)]);
+    rotate_column_pair(window->bases[k], 0, 1, rotations[k]);
     AT(window->factors[k], 1, 0) = 0;
   }
   tags[0] = STABLE;
@@ -82,24 +119,18 @@ static void split_block(Job *job, SchurPencil *pencil, Index first, Index order,
   release(job, start);
 }
 
-SchurPencil new_double_pencil(Job *job, const Urv *urv, const Scaled *roots) {
-  Index n = urv->c1.rows, m = 2 * n;
-  Matrix l = urv->left.x, r = urv->right.x;
-  SchurPencil pencil = {new_matrix(job, m, m, REAL),
-                        new_matrix(job, m, m, REAL),
-                        new_matrix(job, m, m, REAL),
-                        new_matrix(job, m, m, REAL),
-                        new_shuffled_columns(job, column_range(l, 0, n), column_range(r, 0, n)),
-                        new_shuffled_columns(job, column_range(l, n, n), column_range(r, n, n)),
-                        NEW(job, int, m)};
-  shuffle_into(pencil.a, 0, 0, 1, PLAIN, urv->left.a);
-  shuffle_into(pencil.a, 1, 1, 1, PLAIN, urv->right.a);
-  shuffle_into(pencil.d, 0, 0, 1, PLAIN, urv->left.d);
-  shuffle_into(pencil.d, 1, 1, 1, PLAIN, urv->right.d);
-  shuffle_into(pencil.b, 0, 1, 1, PLAIN, urv->c1);
-  shuffle_into(pencil.b, 1, 0, -1, PLAIN, urv->c2);
-  shuffle_into(pencil.f, 0, 1, 1, PLAIN, urv->v);
-  shuffle_into(pencil.f, 1, 0, 1, TRANSPOSED, urv->v);
+SchurPencil new_double_pencil(Job *job, const Urv *urv, const Scaled *roots, bool with_unstable) {
+  Index n = urv->c1.rows;
+  SchurPencil pencil = {.a = new_shuffled_diagonal(job, urv->left.a, urv->right.a),
+                        .t = new_shuffled_diagonal(job, urv->left.t, urv->right.t),
+                        .d = new_shuffled_diagonal(job, urv->left.d, urv->right.d),
+                        .b = new_shuffled_antidiagonal(job, urv->c1, -1, PLAIN, urv->c2),
+                        .f = new_shuffled_antidiagonal(job, urv->v, 1, TRANSPOSED, urv->v),
+                        .x = {new_shuffled_basis(job, urv, 1)},
+                        .tags = NEW(job, int, 2 * n)};
+  if (with_unstable) pencil.x[1] = new_shuffled_basis(job, urv, -1);
+  if (is_present(urv->left.u))
+    pencil.u.first = new_shuffled_columns(job, 1, urv->left.u, urv->right.u);
 
   Stage whole = job->stage;
   for (Index i = 0, size; i < n; i += size) {

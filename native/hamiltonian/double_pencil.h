@@ -6,8 +6,15 @@
 
 #include "hamiltonian/schur_pencil.h"
 #include "hamiltonian/urv.h"
+#include "kernels/entrywise.h"
 
 // The structured Schur form of the double pencil, tagged by the roots of `new_roots`. Its X starts
 // as [L₁ R₁ L₂ R₂], which is √2 times the upper half of the whole transformation: it takes a
-// deflating subspace of the double pencil to that of λS − H with the same eigenvalues.
-SchurPencil new_double_pencil(Job *job, const Urv *urv, const Scaled *roots);
+// deflating subspace of the double pencil to that of λS − H with the same eigenvalues. The lower
+// half, its second X if asked for, takes it to the one with the opposite eigenvalues.
+SchurPencil new_double_pencil(Job *job, const Urv *urv, const Scaled *roots, bool with_unstable);
+
+// diag(first, second), absent if they are, and [0 upper; sign · op(lower) 0], with the indices in
+// the order 0, n, 1, n + 1, ….
+Matrix new_shuffled_diagonal(Job *job, Matrix first, Matrix second);
+Matrix new_shuffled_antidiagonal(Job *job, Matrix upper, double sign, Op op, Matrix lower);

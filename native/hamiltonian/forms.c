@@ -2,25 +2,41 @@
 
 #include "base/scaled.h"
 #include "dense/qr.h"
+#include "dense/scaling.h"
+#include "hamiltonian/symplectic_unit.h"
 #include "kernels/gemm.h"
 
 #include <stdlib.h>
 
 enum { MOST_SWEEPS = 100, WEIGHED_SWEEPS = 30, SMALLEST_USEFUL_SPREAD = 3 };
 
-// A := JᵀA.
-static void take_form(Matrix a) {
-  Index n = a.rows / 2;
-  swap_matrices(row_range(a, 0, n), row_range(a, n, n));
-  scale_matrix(-1, row_range(a, 0, n));
+static Matrix in_field(Job *job, Matrix a, Field field) {
+  return is_present(a) && field_of(a) != field ? new_copy_as(job, a, field) : a;
 }
 
-Forms forms_of(ShhPencil pencil) {
-  take_form(pencil.s);
-  take_form(pencil.h);
-  make_skew_hermitian(pencil.s);
-  make_hermitian(pencil.h);
-  return (Forms){.k = pencil.s, .g = pencil.h};
+Forms forms_of(Job *job, ShhPencil pencil, bool is_skew) {
+  Field field = pencil.z.im ? COMPLEX : common_field(pencil.s, pencil.h);
+  Forms forms = {in_field(job, pencil.s, field), in_field(job, pencil.h, field), is_skew,
+                 in_field(job, pencil.z, field), 0};
+  multiply_by_j(LEFT, TRANSPOSED, forms.g);
+  (is_skew ? make_skew_hermitian : make_hermitian)(forms.g);
+  multiply_by_j(LEFT, TRANSPOSED, forms.k);
+  if (is_present(forms.z)) {
+    Index n = forms.z.rows / 2;
+    forms.shift = 2 * exponent_of(largest_entry(forms.z));
+    scale_by_power_of_two(-forms.shift / 2, forms.z);
+    forms.k = new_uninitialized(job, 2 * n, 2 * n, field);
+    gemm(job, 2, ADJOINT, row_range(forms.z, n, n), PLAIN, row_range(forms.z, 0, n), 0, forms.k);
+  }
+  make_skew_hermitian(forms.k);
+  return forms;
+}
+
+Matrix full_k(Job *job, Forms forms) {
+  if (is_present(forms.k)) return forms.k;
+  Matrix k = new_identity(job, forms.g.rows, REAL);
+  multiply_by_j(LEFT, TRANSPOSED, k);
+  return k;
 }
 
 // The squared moduli of the entries, relative to the largest.
@@ -91,23 +107,89 @@ static int largest_exponent(Matrix form, const int *lines, bool is_uniform) {
   return largest == INT32_MIN ? 0 : largest;
 }
 
-Scaling scaling_of(Job *job, Forms forms, bool balance) {
-  Index order = forms.k.rows;
-  Scaling scaling = {NEW(job, int, order), 0, 0, true};
-  if (balance && order > 0) {
-    Matrix x = balancing_weights(job, forms);
-    double least = INFINITY, most = 0;
-    for (Index i = 0; i < order; i++) {
-      least = smaller(least, AT(x, i, 0));
-      most = larger(most, AT(x, i, 0));
-    }
-    scaling.is_uniform = most < least * (1 << 2 * SMALLEST_USEFUL_SPREAD);
-    for (Index i = 0; !scaling.is_uniform && i < order; i++)
-      scaling.lines[i] = (int)floor(0.5 * log2(AT(x, i, 0) / most) + 0.5);
+// These two set the lines, and return false, if they would be spread widely enough to matter.
+
+static bool balance_pencil(Job *job, Forms forms, int *lines) {
+  Matrix x = balancing_weights(job, forms);
+  double least = INFINITY, most = 0;
+  for (Index i = 0; i < x.rows; i++) {
+    least = smaller(least, AT(x, i, 0));
+    most = larger(most, AT(x, i, 0));
   }
-  scaling.k = largest_exponent(forms.k, scaling.lines, scaling.is_uniform);
+  if (most < least * (1 << 2 * SMALLEST_USEFUL_SPREAD)) return true;
+  for (Index i = 0; i < x.rows; i++) lines[i] = (int)floor(0.5 * log2(AT(x, i, 0) / most) + 0.5);
+  return false;
+}
+
+static bool balance_matrix(Job *job, Matrix g, int *lines) {
+  Index n = g.rows / 2;
+  const double *d =
+      balance_state(job, quadrant(g, 1, 0), no_matrix(), quadrant(g, 1, 1), quadrant(g, 0, 0))
+          .right;
+  int spread = 0;
+  for (Index i = 0; i < n; i++) spread = (int)max_index(spread, 2 * abs(exponent_of(d[i]) - 1));
+  if (spread < SMALLEST_USEFUL_SPREAD) return true;
+  for (Index i = 0; i < n; i++) {
+    lines[i] = exponent_of(d[i]) - 1;
+    lines[n + i] = -lines[i];
+  }
+  return false;
+}
+
+// K does not change if the rows i and n + i of Z are scaled inversely, so they can be made equally
+// long. A row whose partner is zero has no part in K.
+static void balance_factor(Job *job, Matrix z, Scaling *scaling) {
+  enum { ZERO_ROW = -100000 };
+  Index n = z.rows / 2;
+  int *sizes = NEW(job, int, 2 * n), *rows = scaling->rows, largest = ZERO_ROW;
+  for (Index i = 0; i < 2 * n; i++) sizes[i] = ZERO_ROW;
+  for (Index j = 0; j < 2 * n; j++)
+    for (Index i = 0; i < 2 * n; i++)
+      if (!c_is_zero(entry(z, i, j)))
+        sizes[i] =
+            (int)max_index(sizes[i], exponent_of(c_abs1(entry(z, i, j))) + scaling->lines[j]);
+  for (Index i = 0; i < n; i++) largest = (int)max_index(largest, sizes[i] + sizes[n + i]);
+  int half = largest < ZERO_ROW / 2 ? 0 : largest / 2;
+  scaling->k = 2 * half;
+  for (Index i = 0; i < n; i++) {
+    int upper = sizes[i], lower = sizes[n + i], tilt = (lower - upper) / 2;
+    if (upper == ZERO_ROW && lower != ZERO_ROW) tilt = lower - half;
+    if (lower == ZERO_ROW && upper != ZERO_ROW) tilt = half - upper;
+    if (abs(tilt) < SMALLEST_USEFUL_SPREAD) tilt = 0;
+    rows[i] = tilt - half;
+    rows[n + i] = -tilt - half;
+  }
+}
+
+Scaling scaling_of(Job *job, Forms forms, bool balance) {
+  Index order = forms.g.rows;
+  Scaling scaling = {NEW(job, int, order), 0, 0, true, NEW(job, int, order)};
+  if (balance && order > 0)
+    scaling.is_uniform = is_present(forms.k) ? balance_pencil(job, forms, scaling.lines)
+                                             : balance_matrix(job, forms.g, scaling.lines);
+  if (!is_present(forms.z))
+    scaling.k = largest_exponent(forms.k, scaling.lines, scaling.is_uniform);
+  else if (balance)
+    balance_factor(job, forms.z, &scaling);
   scaling.g = largest_exponent(forms.g, scaling.lines, scaling.is_uniform);
   return scaling;
+}
+
+Matrix new_scaled_factor(Job *job, Matrix z, Scaling scaling) {
+  Matrix scaled = new_uninitialized(job, z.rows, z.cols, field_of(z));
+  for (Index j = 0; j < z.cols; j++)
+    for (Index i = 0; i < z.rows; i++)
+      set_entry(scaled, i, j, c_ldexp(entry(z, i, j), scaling.rows[i] + scaling.lines[j]));
+  return scaled;
+}
+
+Scaling companion_scaling(Job *job, Scaling scaling, Index order) {
+  Scaling inverse = {.lines = NEW(job, int, order), .is_uniform = true};
+  for (Index i = 0; i < order; i++) {
+    inverse.lines[i] = -scaling.rows[i] - scaling.k / 2;
+    inverse.is_uniform &= inverse.lines[i] == 0;
+  }
+  return inverse;
 }
 
 void copy_scaled_form(Job *job, Matrix form, const int *lines, int exponent, Matrix target) {

@@ -1,14 +1,10 @@
 // The routines that take one structured matrix, or build a pencil.
-#include "base/call.h"
+#include "hamiltonian/arguments.h"
 #include "hamiltonian/lq_pencil.h"
 #include "hamiltonian/skew_factor.h"
+#include "hamiltonian/skew_matrix.h"
 #include "hamiltonian/symplectic_forms.h"
 #include "hamiltonian/t_hamiltonian.h"
-
-static Matrix with_even_rows(Job *job, Matrix a) {
-  if (a.rows % 2 != 0) fail(job, INVALID_INPUT, "the number of rows must be even");
-  return a;
-}
 
 static Matrix take_t_hamiltonian(Job *job, Call *call) {
   return new_copy_as(job, with_even_rows(job, take_square_matrix(call)), COMPLEX);
@@ -58,6 +54,15 @@ static void run_skew_hamiltonian_factor(Job *job, Call *call) {
   put_number(call, factor_residual(job, s, z));
 }
 
+static void run_skew_hamiltonian_schur(Job *job, Call *call) {
+  SkewHamiltonianSchur form =
+      skew_hamiltonian_schur(job, with_even_rows(job, take_square_matrix(call)));
+  put_matrix(call, form.q);
+  put_matrix(call, form.t);
+  put_number(call, form.residual);
+  put_complex_numbers(call, form.eigenvalues, form.t.rows);
+}
+
 static void run_lq_pencil(Job *job, Call *call) {
   LqData data = {.a = take_square_matrix(call)};
   Index n = data.a.rows;
@@ -77,6 +82,7 @@ const Routine hamiltonian_matrix_routines[] = {
     {"tSymplecticUrv", run_t_symplectic_urv},
     {"tSymplecticQr", run_t_symplectic_qr},
     {"skewHamiltonianFactor", run_skew_hamiltonian_factor},
+    {"skewHamiltonianSchur", run_skew_hamiltonian_schur},
     {"lqPencil", run_lq_pencil},
     {NULL, NULL},
 };

@@ -3,43 +3,59 @@
 #include "kernels/gemm.h"
 #include "periodic/reorder.h"
 
-static PeriodicProduct leading_pencil(const SchurPencil *pencil, Matrix factors[2],
-                                      Matrix bases[2]) {
-  static const int signs[] = {1, -1};
-  factors[0] = pencil->b, factors[1] = pencil->a;
-  bases[0] = pencil->x1, bases[1] = pencil->x2;
-  return (PeriodicProduct){2, pencil->a.rows, factors, signs, bases, 0};
+PeriodicProduct leading_pencil(const SchurPencil *pencil, Matrix factors[3]) {
+  static const int signs[] = {1, -1, -1};
+  Index period = 0;
+  factors[period++] = pencil->b;
+  if (is_present(pencil->t)) factors[period++] = pencil->t;
+  if (is_present(pencil->a)) factors[period++] = pencil->a;
+  return (PeriodicProduct){period, pencil->b.rows, factors, signs, NULL, 0};
 }
 
 PeriodicProduct new_pencil_window(Job *job, const SchurPencil *pencil, Index first, Index count) {
-  Matrix factors[2], bases[2];
-  PeriodicProduct whole = leading_pencil(pencil, factors, bases);
+  Matrix factors[3];
+  PeriodicProduct whole = leading_pencil(pencil, factors);
   return new_window(job, &whole, first, count);
 }
 
-// M := WᵀMW on the indices from `first` on, where Mᵀ = sign · M gives the rows from the columns.
+// M := WᴴMW on the indices from `first` on, where Mᴴ = sign · M gives the rows from the columns.
 static void transform_form(Job *job, Matrix m, double sign, Index first, Matrix w) {
   Index count = w.rows, end = first + count;
   Matrix core = block(m, first, first, count, count);
   multiply_in_place(job, RIGHT, PLAIN, w, column_range(m, first, count));
-  multiply_in_place(job, LEFT, TRANSPOSED, w, core);
+  multiply_in_place(job, LEFT, ADJOINT, w, core);
   (sign > 0 ? make_hermitian : make_skew_hermitian)(core);
   Matrix outside[2][2] = {
       {block(m, 0, first, first, count), block(m, first, 0, count, first)},
       {block(m, end, first, m.rows - end, count), block(m, first, end, count, m.rows - end)}};
   for (int part = 0; part < 2; part++) {
-    copy_op(job, TRANSPOSED, outside[part][0], outside[part][1]);
+    copy_op(job, ADJOINT, outside[part][0], outside[part][1]);
     if (sign < 0) scale_matrix(-1, outside[part][1]);
   }
 }
 
+static void transform_columns(Job *job, Matrix m, Index first, Matrix w) {
+  if (is_present(m)) multiply_in_place(job, RIGHT, PLAIN, w, column_range(m, first, w.rows));
+}
+
 void merge_pencil_window(Job *job, SchurPencil *pencil, Index first,
                          const PeriodicProduct *window) {
-  Matrix factors[2], bases[2];
-  PeriodicProduct whole = leading_pencil(pencil, factors, bases);
+  Matrix factors[3], second = window->bases[next_in_period(window, 0)];
+  PeriodicProduct whole = leading_pencil(pencil, factors);
   merge_window(job, &whole, first, window);
-  transform_form(job, pencil->d, -1, first, window->bases[1]);
-  transform_form(job, pencil->f, 1, first, window->bases[1]);
+  transform_form(job, pencil->f, 1, first, second);
+  if (is_present(pencil->t)) {
+    multiply_in_place(job, LEFT, ADJOINT, window->bases[2],
+                      row_range(pencil->d, first, second.rows));
+    transform_columns(job, pencil->d, first, second);
+    transform_columns(job, pencil->u.first, first, window->bases[2]);
+  } else if (is_present(pencil->a)) {
+    transform_form(job, pencil->d, -1, first, second);
+  }
+  for (int k = 0; k < 2; k++) {
+    transform_columns(job, pencil->x[k].first, first, window->bases[0]);
+    transform_columns(job, pencil->x[k].second, first, second);
+  }
 }
 
 static NO_RETURN void fail_near_axis(Job *job) {
@@ -51,7 +67,7 @@ static NO_RETURN void fail_near_axis(Job *job) {
 // Sorts the indices from `first` on by their tags.
 static void sort_from(Job *job, SchurPencil *pencil, Index first) {
   const int *tags = pencil->tags;
-  Index end = pencil->a.rows;
+  Index end = pencil->b.rows;
   while (first < end && tags[first] == STABLE) first++;
   while (first < end && tags[end - 1] == UNSTABLE) end--;
   bool sorted = true;
@@ -69,7 +85,7 @@ static void sort_from(Job *job, SchurPencil *pencil, Index first) {
 // exchanged, so the lower half goes first and then changes places with the upper half. Halving puts
 // nearly all the work into matrix products.
 static void mirror_from(Job *job, SchurPencil *pencil, Index first) {
-  Index order = pencil->a.rows, middle = (first + order) / 2;
+  Index order = pencil->b.rows, middle = (first + order) / 2;
   if (middle > first && AT(pencil->b, middle, middle - 1) != 0)
     middle += middle - 1 > first ? -1 : 1;
   if (middle == first || middle == order) {
@@ -87,7 +103,7 @@ static void mirror_from(Job *job, SchurPencil *pencil, Index first) {
 }
 
 Index sort_stable_first(Job *job, SchurPencil *pencil) {
-  Index order = pencil->a.rows, counts[3] = {0, 0, 0};
+  Index order = pencil->b.rows, counts[3] = {0, 0, 0};
   for (Index i = 0; i < order; i++) counts[pencil->tags[i]]++;
   Stage whole = job->stage;
   sort_from(job, pencil, 0);

@@ -27,6 +27,22 @@ void fold_form(Matrix a);
 // folded. Directions in which K is at roundoff level become exact zeros on the diagonal of A.
 ShhSide new_side(Job *job, Forms forms, Scaling scaling, bool with_x, Matrix g);
 
+// The same for a factored S; directions in which Z is at roundoff level become exact zeros.
+ShhSide new_factored_side(Job *job, Forms forms, Scaling scaling, bool with_x, Matrix g);
+
+// How many triangles stand for S, 0 to 2. They are written in the order in which their inverses
+// act: the first has the second half of X on its rows, the last the first half on its columns.
+static inline Index side_triangles(ShhSide side, Matrix *triangles) {
+  Index count = 0;
+  if (is_present(side.t)) triangles[count++] = side.t;
+  if (is_present(side.a)) triangles[count++] = side.a;
+  return count;
+}
+
+// Gives D, X and U the changes of basis that the triangles have taken, one more than there are
+// triangles and in their order.
+void finish_side(Job *job, ShhSide side, const Matrix *bases);
+
 ShhSide new_side_copy(Job *job, ShhSide side);
 
 // The rotations of one funnel, in folded indices.

@@ -4,26 +4,52 @@
 
 static NO_RETURN void fail_singular(Job *job) {
   fail(job, SINGULAR_PENCIL,
-       "det(λS − H) vanishes for every λ, to working precision, so the pencil has no eigenvalues; "
+       "the determinant of the pencil vanishes for every λ, to working precision, so it has no "
+       "eigenvalues; "
        "remove the redundant equations or unknowns");
 }
 
-// √|xy| for the determinants x and y of two diagonal blocks, to the power 1/size: what their
-// entries are like.
-static double typical_entry(Matrix first, Matrix second, Index i, Index size) {
-  double product = 1;
-  for (int k = 0; k < 2; k++) {
-    Matrix m = trailing(k == 0 ? first : second, i, i);
-    product *= size == 1 ? AT(m, 0, 0) : AT(m, 0, 0) * AT(m, 1, 1) - AT(m, 0, 1) * AT(m, 1, 0);
-  }
-  return size == 1 ? sqrt(fabs(product)) : sqrt(sqrt(fabs(product)));
+// What the entries of a diagonal block are like: its determinant to the power 1/size.
+static double typical_entry(Matrix whole, Index i, Index size) {
+  Matrix m = trailing(whole, i, i);
+  return size == 1 ? fabs(AT(m, 0, 0))
+                   : sqrt(fabs(AT(m, 0, 0) * AT(m, 1, 1) - AT(m, 0, 1) * AT(m, 1, 0)));
 }
 
-// A double imaginary eigenvalue is a double π, which roundoff may turn into a conjugate pair. That
-// is undone if it moves λ no further than errors of this size in S and H do.
-static bool is_split_double(Scaled root, double s_entry, double s_error, double h_error) {
-  Complex lambda = scaled_value(root);
-  return fabs(lambda.im) > lambda.re && lambda.re * s_entry <= h_error + fabs(lambda.im) * s_error;
+// The sizes of S and H at a diagonal block. `least` is that of the smaller triangle of a factor,
+// which decides what is singular; otherwise it is that of S.
+typedef struct {
+  double s, least, h;
+} Sizes;
+
+static Sizes sizes_at(ShhSide side, Matrix coupling, Index i, Index size) {
+  Matrix triangles[2];
+  Sizes sizes = {1, INFINITY, typical_entry(coupling, i, size)};
+  for (Index k = side_triangles(side, triangles) - 1; k >= 0; k--) {
+    sizes.s *= typical_entry(triangles[k], i, size);
+    sizes.least = smaller(sizes.least, typical_entry(triangles[k], i, size));
+  }
+  return sizes;
+}
+
+// Whether the block is 0 or ∞ to roundoff, which then becomes its value.
+static bool is_degenerate(Job *job, Sizes sizes, Norms norms, Index n, Scaled *value) {
+  double roundoff = (double)(2 * n + 8) * EPSILON;
+  bool infinite = sizes.least <= roundoff * norms.s, zero = sizes.h <= roundoff * norms.g;
+  if (infinite && zero) fail_singular(job);
+  if (infinite || zero) *value = (Scaled){c_real(infinite ? INFINITY : 0), 0};
+  return infinite || zero;
+}
+
+// Roundoff may turn a double eigenvalue on an axis into a pair beside it, at these distances along
+// and across the axis. That is undone if errors in S and H move an eigenvalue as far.
+static bool is_split_double(double along, double across, Sizes sizes, Norms norms) {
+  return along > across &&
+         across <= 2 * EPSILON * (norms.g / sizes.s + along * norms.s / sizes.least);
+}
+
+static double typical_eigenvalue(ShhSide side, Norms norms) {
+  return norms.g / (is_present(side.t) ? norms.s * norms.s : norms.s);
 }
 
 static void warn_if_nearly_infinite(Job *job, const Scaled *roots, Index n, double typical) {
@@ -34,33 +60,45 @@ static void warn_if_nearly_infinite(Job *job, const Scaled *roots, Index n, doub
   }
   if (has_infinite && has_huge)
     warn(job, "NEARLY_INFINITE",
-         "S is singular and some finite eigenvalues are very large; they may be infinite ones of a "
+         "there are infinite eigenvalues and very large finite ones, which may be infinite ones of "
+         "a "
          "higher index that roundoff has moved");
 }
 
-Scaled *new_roots(Job *job, const Urv *urv, double k_norm, double g_norm) {
+Scaled *new_roots(Job *job, const Urv *urv, Norms norms) {
   Index n = urv->c1.rows;
   Scaled *roots = NEW(job, Scaled, n);
-  double roundoff = (double)(2 * n + 8) * EPSILON;
   for (Index i = 0, size; i < n; i += size) {
     size = i + 1 < n && AT(urv->c2, i + 1, i) != 0 ? 2 : 1;
-    double s_entry = typical_entry(urv->left.a, urv->right.a, i, size);
-    double h_entry = typical_entry(urv->c1, urv->c2, i, size);
-    bool infinite = s_entry <= roundoff * k_norm, zero = h_entry <= roundoff * g_norm;
-    if (infinite && zero) fail_singular(job);
-
-    Scaled root = {c_real(infinite ? INFINITY : 0), 0};
-    if (!infinite && !zero) {
+    Sizes l = sizes_at(urv->left, urv->c1, i, size), r = sizes_at(urv->right, urv->c2, i, size);
+    Sizes mean = {sqrt(l.s * r.s), sqrt(l.least * r.least), sqrt(l.h * r.h)};
+    Scaled root;
+    if (!is_degenerate(job, mean, norms, n, &root)) {
       root = scaled_sqrt(scaled_neg(urv->squares[i]));
       root.mantissa.im = fabs(root.mantissa.im);
-      if (size == 2 && is_split_double(root, s_entry, 2 * EPSILON * k_norm, 2 * EPSILON * g_norm))
-        root.mantissa.re = 0;
+      Complex lambda = scaled_value(root);
+      if (size == 2 && is_split_double(lambda.im, lambda.re, mean, norms)) root.mantissa.re = 0;
     }
     roots[i] = roots[i + size - 1] = root;
     if (size == 2 && is_off_axis(root)) roots[i + 1].mantissa = c_conj(root.mantissa);
   }
-  warn_if_nearly_infinite(job, roots, n, g_norm / k_norm);
+  warn_if_nearly_infinite(job, roots, n, typical_eigenvalue(urv->left, norms));
   return roots;
+}
+
+void settle_skew_eigenvalues(Job *job, SkewSchur *form, Norms norms) {
+  Index n = form->b.rows;
+  for (Index i = 0, size; i < n; i += size) {
+    size = i + 1 < n && AT(form->b, i + 1, i) != 0 ? 2 : 1;
+    Sizes sizes = sizes_at(form->side, form->b, i, size);
+    Scaled *value = form->eigenvalues + i;
+    Complex mu = scaled_value(*value);
+    if (!is_degenerate(job, sizes, norms, n, value) &&
+        is_split_double(fabs(mu.re), mu.im, sizes, norms))
+      value->mantissa.im = 0;
+    if (size == 2 && value->mantissa.im == 0) value[1] = *value;
+  }
+  warn_if_nearly_infinite(job, form->eigenvalues, n, typical_eigenvalue(form->side, norms));
 }
 
 void require_regular(Job *job, Forms forms, Scaling scaling) {
@@ -82,17 +120,17 @@ void require_regular(Job *job, Forms forms, Scaling scaling) {
   release(job, start);
 }
 
-void unscale_roots(Job *job, const Scaled *roots, Index n, Scaling scaling, Complex *eigenvalues) {
-  for (Index i = 0; i < n; i++) {
-    Complex lambda =
-        scaled_value((Scaled){roots[i].mantissa, roots[i].exponent + scaling.g - scaling.k});
-    eigenvalues[i] = isinf(lambda.re) ? lambda : c_neg(lambda);
-    eigenvalues[n + i] = lambda;
-    if ((isinf(lambda.re) != 0) != scaled_is_infinite(roots[i]) ||
-        c_is_zero(lambda) != scaled_is_zero(roots[i]))
-      warn(
-          job, "OUT_OF_RANGE",
-          "some eigenvalues lie beyond the range of a double and are given as 0 or Infinity; scale "
-          "S or H");
+Scaled unscaled_eigenvalue(Scaled lambda, Forms forms, Scaling scaling) {
+  return scaled_of(lambda.mantissa, lambda.exponent + scaling.g - scaling.k - forms.shift);
+}
+
+void round_eigenvalues(Job *job, const Scaled *values, Index count, Complex *rounded) {
+  for (Index i = 0; i < count; i++) {
+    rounded[i] = scaled_value(values[i]);
+    if ((isinf(rounded[i].re) != 0) != scaled_is_infinite(values[i]) ||
+        c_is_zero(rounded[i]) != scaled_is_zero(values[i]))
+      warn(job, "OUT_OF_RANGE",
+           "some eigenvalues lie beyond the range of a double and are given as 0 or Infinity; "
+           "scale one of the matrices");
   }
 }

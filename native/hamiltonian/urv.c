@@ -1,5 +1,7 @@
 #include "hamiltonian/urv.h"
 
+#include "hamiltonian/symplectic_forms.h"
+#include "hamiltonian/symplectic_unit.h"
 #include "kernels/gemm.h"
 
 // G = LᵀJᵀHR, folded, takes the rotations of L on its rows and those of R on its columns. Funnels
@@ -22,47 +24,47 @@ static void reduce_coupling(Job *job, ShhSide left, ShhSide right, Matrix g) {
   }
 }
 
-// Gives a side the changes of basis on the columns and on the rows of its triangle.
-static void finish_side(Job *job, ShhSide side, Matrix on_columns, Matrix on_rows) {
-  Index n = side.a.rows;
-  mirror_upper(side.d, -1);
-  multiply_in_place(job, LEFT, TRANSPOSED, on_rows, side.d);
-  multiply_in_place(job, RIGHT, PLAIN, on_rows, side.d);
-  make_skew_hermitian(side.d);
-  fold_columns(side.x);
-  multiply_in_place(job, RIGHT, PLAIN, on_columns, column_range(side.x, 0, n));
-  multiply_in_place(job, RIGHT, PLAIN, on_rows, column_range(side.x, n, n));
+void finish_urv(Job *job, Urv *urv) {
+  static const int signs[3][6] = {{1, 1}, {-1, 1, -1, 1}, {-1, -1, 1, -1, -1, 1}};
+  Index n = urv->c1.rows;
+  urv->squares = NEW(job, Scaled, n);
+  Mark start = mark(job);
+  SchurGoal goal = is_present(urv->left.x) ? SCHUR_FORM : EIGENVALUES_ONLY;
+  Matrix factors[6];
+  Index depth = side_triangles(urv->right, factors), half = depth + 1;
+  side_triangles(urv->left, factors + half);
+  factors[depth] = urv->c1;
+  factors[half + depth] = urv->c2;
+  PeriodicProduct product = {2 * half, n, factors, signs[depth], NULL, half + depth};
+  if (goal == SCHUR_FORM) start_bases(job, &product);
+  periodic_qz(job, &product, goal, urv->squares);
+  if (goal == SCHUR_FORM) {
+    finish_side(job, urv->left, product.bases + half);
+    finish_side(job, urv->right, product.bases);
+    multiply_in_place(job, LEFT, TRANSPOSED, product.bases[half], urv->v);
+    multiply_in_place(job, RIGHT, PLAIN, product.bases[0], urv->v);
+  }
+  release(job, start);
 }
 
 Urv generalized_urv(Job *job, ShhSide side, Matrix g) {
   Stage whole = job->stage;
-  Index n = side.a.rows;
-  SchurGoal goal = is_present(side.x) ? SCHUR_FORM : EIGENVALUES_ONLY;
-  Urv urv = {.left = side, .right = new_side_copy(job, side), .squares = NEW(job, Scaled, n)};
+  Urv urv = {
+      side, new_side_copy(job, side), quadrant(g, 1, 0), quadrant(g, 0, 0), quadrant(g, 1, 1),
+      NULL};
   enter_stage(job, whole, 0, 0.75);
-  reduce_coupling(job, urv.left, urv.right, g);
-
-  fold_form(g);
-  urv.c1 = quadrant(g, 1, 0);
-  urv.v = quadrant(g, 1, 1);
-  urv.c2 = quadrant(g, 0, 0);
+  if (is_present(side.a)) {
+    reduce_coupling(job, urv.left, urv.right, g);
+    fold_form(g);
+  } else {
+    multiply_by_j(LEFT, PLAIN, g);
+    t_symplectic_urv(job, g, urv.left.x, urv.right.x);
+    multiply_by_j(LEFT, TRANSPOSED, g);
+  }
   copy_op(job, TRANSPOSED, quadrant(g, 0, 1), urv.c2);
   scale_matrix(-1, urv.c2);
-
   enter_stage(job, whole, 0.75, 1);
-  Mark start = mark(job);
-  Matrix factors[] = {urv.right.a, urv.c1, urv.left.a, urv.c2};
-  PeriodicProduct product = {4, n, factors, (const int[]){-1, 1, -1, 1}, NULL, 3};
-  if (goal == SCHUR_FORM) start_bases(job, &product);
-  periodic_qz(job, &product, goal, urv.squares);
-  if (goal == SCHUR_FORM) {
-    const Matrix *w = product.bases;
-    finish_side(job, urv.left, w[3], w[2]);
-    finish_side(job, urv.right, w[1], w[0]);
-    multiply_in_place(job, LEFT, TRANSPOSED, w[2], urv.v);
-    multiply_in_place(job, RIGHT, PLAIN, w[0], urv.v);
-  }
-  release(job, start);
+  finish_urv(job, &urv);
   job->stage = whole;
   return urv;
 }

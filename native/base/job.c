@@ -1,5 +1,7 @@
 #include "base/job.h"
 
+#include "base/team.h"
+
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stdint.h>
@@ -23,7 +25,10 @@ void open_job(Job *job, Host host, void *buffer, size_t buffer_bytes) {
   job->warning_count = 0;
 }
 
-void close_job(Job *job) { close_arena(&job->arena); }
+void close_job(Job *job) {
+  disband_team(job);
+  close_arena(&job->arena);
+}
 
 void fail(Job *job, Status status, const char *format, ...) {
   char message[MESSAGE_CAPACITY]; // an argument may be job->message itself

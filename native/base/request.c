@@ -1,4 +1,5 @@
 // Reading a request.
+#include "base/team.h"
 #include "base/wire.h"
 
 enum { MOST_THREADS = 64 };
@@ -97,5 +98,6 @@ Index run_request(Job *job, Call *call, const Routine *const *routines, Index ro
                   double *request, Index available) {
   *call = (Call){job, routines, routine_count, request, request + available, NULL, NULL};
   if (attempt(job, dispatch, call) != OK) call->first = call->last = NULL;
+  disband_team(job);
   return call->end - request;
 }

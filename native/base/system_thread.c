@@ -12,6 +12,8 @@ enum { STACK_BYTES = 8 * 1024 * 1024 };
 typedef HANDLE Handle;
 #else
 #include <pthread.h>
+#include <sched.h>
+#include <time.h>
 typedef pthread_t Handle;
 #endif
 
@@ -40,6 +42,8 @@ static void wait_for(Handle handle) {
   CloseHandle(handle);
 }
 
+void pause_system_thread(bool sleeps) { Sleep(sleeps ? 1 : 0); }
+
 #else
 
 static void *enter(void *argument) {
@@ -58,6 +62,13 @@ static bool launch(SystemThread *thread) {
 }
 
 static void wait_for(Handle handle) { pthread_join(handle, NULL); }
+
+void pause_system_thread(bool sleeps) {
+  if (sleeps)
+    nanosleep(&(struct timespec){0, 100000}, NULL);
+  else
+    sched_yield();
+}
 
 #endif
 

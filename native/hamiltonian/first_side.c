@@ -44,19 +44,19 @@ static Panel reduce_panel(Job *job, Matrix k, Index first, Index count) {
   return p;
 }
 
-// G := PᵀGP for a symmetric G and a P on the indices from `first` on. With P = I − VTVᵀ and
-// Y = GVT this is G − VZᵀ − ZVᵀ, where Z = Y − ½V(TᵀVᵀY).
-static void reflect_symmetric(Job *job, BlockReflector p, Index first, Matrix g) {
+// G := PᵀGP for a G with Gᵀ = sign · G and a P on the indices from `first` on. With P = I − VTVᵀ
+// and Y = GVT this is G − sign · VZᵀ − ZVᵀ, where Z = Y − ½V(TᵀVᵀY).
+static void reflect_form(Job *job, BlockReflector p, Index first, Matrix g, double sign) {
   Index lines = p.v.rows;
   Matrix vt = new_product(job, PLAIN, p.v, PLAIN, p.t);
   Matrix z = new_product(job, PLAIN, column_range(g, first, lines), PLAIN, vt);
   Matrix inner = row_range(z, first, lines);
   gemm(job, -0.5, PLAIN, p.v, PLAIN, new_product(job, TRANSPOSED, vt, PLAIN, inner), 1, inner);
-  gemm(job, -1, PLAIN, p.v, TRANSPOSED, z, 1, row_range(g, first, lines));
+  gemm(job, -sign, PLAIN, p.v, TRANSPOSED, z, 1, row_range(g, first, lines));
   gemm(job, -1, PLAIN, z, TRANSPOSED, p.v, 1, column_range(g, first, lines));
 }
 
-static void reduce_full(Job *job, Matrix k, Matrix g, Matrix x) {
+static void reduce_full(Job *job, Matrix k, Matrix g, double sign, Matrix x) {
   Index steps = k.rows / 2 - 1, width = panel_width(k.rows);
   for (Index first = 0; first < steps; first += width) {
     Mark start = mark(job);
@@ -65,7 +65,7 @@ static void reduce_full(Job *job, Matrix k, Matrix g, Matrix x) {
     gemm(job, 1, PLAIN, p.v, TRANSPOSED, p.w, 1, block(k, first, first, lines, p.w.rows));
     gemm(job, -1, PLAIN, p.w, TRANSPOSED, p.v, 1, block(k, first, first, p.w.rows, lines));
     BlockReflector reflector = block_reflector_of(job, p.v, p.tau);
-    reflect_symmetric(job, reflector, first, g);
+    reflect_form(job, reflector, first, g, sign);
     if (is_present(x))
       apply_block_reflector(job, RIGHT, PLAIN, reflector, column_range(x, first, lines));
     release(job, start);
@@ -102,10 +102,10 @@ static bool hides_rank(ShhSide side) {
 
 // Overwrites K, and leaves A and D in the side. If K has its zero block already, one QR
 // factorization does the rest.
-static void reduce(Job *job, Matrix k, Matrix g, ShhSide side) {
+static void reduce(Job *job, Matrix k, Matrix g, double sign, ShhSide side) {
   Index n = side.a.rows;
   bool is_block_triangular = largest_entry(quadrant(k, 0, 0)) == 0;
-  if (!is_block_triangular) reduce_full(job, k, g, side.x);
+  if (!is_block_triangular) reduce_full(job, k, g, sign, side.x);
   copy_matrix(quadrant(k, 1, 0), side.a);
   copy_matrix(quadrant(k, 1, 1), side.d);
   reverse_rows(side.a);
@@ -159,11 +159,11 @@ ShhSide new_side(Job *job, Forms forms, Scaling scaling, bool with_x, Matrix g) 
   Mark start = mark(job);
   Matrix k = new_uninitialized(job, 2 * n, 2 * n, REAL);
   start_afresh(job, forms, scaling, k, g, side.x);
-  reduce(job, k, g, side);
+  reduce(job, k, g, forms.is_skew ? -1 : 1, side);
   if (hides_rank(side)) {
     start_afresh(job, forms, scaling, k, g, side.x);
     isolate_null_space(job, k, g, side.x);
-    reduce(job, k, g, side);
+    reduce(job, k, g, forms.is_skew ? -1 : 1, side);
   }
   release(job, start);
   return side;

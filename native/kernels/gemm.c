@@ -1,10 +1,14 @@
 #include "kernels/gemm.h"
 
+#include "base/team.h"
 #include "kernels/kernels.h"
 
 // A block of A, BLOCK_ROWS × BLOCK_DEPTH, stays in the second-level cache while thin panels of B
 // pass through the first. An A of up to UNPACKED_ENTRIES is read where it lies.
 enum { BLOCK_ROWS = 192, BLOCK_DEPTH = 256, UNPACKED_ENTRIES = 64 * 64, PANEL = 96 };
+
+// Threads divide C at multiples of GRAIN, which every tile and vector divides.
+enum { GRAIN = 96 };
 
 // The product of real planes, C := α op(A) op(B) + βC.
 typedef struct {
@@ -20,22 +24,66 @@ static void apply_beta(double beta, Matrix c) {
     scale_matrix(beta, c);
 }
 
-// Returns false unless the product is a matrix times a vector that a kernel can read.
-static bool multiply_by_vector(const Kernels *kernels, const Product *p) {
-  if (p->c.cols == 1 && !(p->transpose_a && p->transpose_b)) {
-    apply_beta(p->beta, p->c);
-    if (p->transpose_a)
-      kernels->dot_columns(p->alpha, &p->a, p->b.re, p->c.re, 1);
-    else
-      kernels->combine_columns(p->alpha, &p->a, p->b.re, p->transpose_b ? p->b.ld : 1, p->c.re);
-    return true;
+// The rows, or the columns, of C from `first` on, as a product of their own.
+static Product part_of(const Product *p, Side side, Index first, Index count) {
+  Product part = *p;
+  if (side == LEFT) {
+    part.a = p->transpose_a ? column_range(p->a, first, count) : row_range(p->a, first, count);
+    part.c = row_range(p->c, first, count);
+  } else {
+    part.b = p->transpose_b ? row_range(p->b, first, count) : column_range(p->b, first, count);
+    part.c = column_range(p->c, first, count);
   }
-  if (p->c.rows == 1 && p->transpose_a && !p->transpose_b) {
-    apply_beta(p->beta, p->c);
+  return part;
+}
+
+// A product whose rows (LEFT) or columns (RIGHT) are shared out among the job's threads. For a
+// matrix product it is the share of the columns k… of op(A), and each part has room to pack them.
+typedef struct {
+  const Kernels *kernels;
+  const Product *product;
+  Side side;
+  int parts;
+  Index k, depth;
+  double *packed;
+  Index packed_length;
+} Sharing;
+
+static Product share_of(const Sharing *s, int part) {
+  Index lines = s->side == LEFT ? s->product->c.rows : s->product->c.cols;
+  Index first = part_start(lines, GRAIN, s->parts, part);
+  return part_of(s->product, s->side, first, part_start(lines, GRAIN, s->parts, part + 1) - first);
+}
+
+static void multiply_vector(const Kernels *kernels, Side side, const Product *p) {
+  apply_beta(p->beta, p->c);
+  if (side == RIGHT)
     kernels->dot_columns(p->alpha, &p->b, p->a.re, p->c.re, p->c.ld);
-    return true;
-  }
-  return false;
+  else if (p->transpose_a)
+    kernels->dot_columns(p->alpha, &p->a, p->b.re, p->c.re, 1);
+  else
+    kernels->combine_columns(p->alpha, &p->a, p->b.re, p->transpose_b ? p->b.ld : 1, p->c.re);
+}
+
+static void multiply_vector_part(const void *context, int part) {
+  const Sharing *s = context;
+  Product p = share_of(s, part);
+  multiply_vector(s->kernels, s->side, &p);
+}
+
+// Returns false unless the product is a matrix times a vector that a kernel can read.
+static bool multiply_by_vector(Job *job, const Product *p, Index depth) {
+  bool is_column = p->c.cols == 1 && !(p->transpose_a && p->transpose_b);
+  if (!is_column && !(p->c.rows == 1 && p->transpose_a && !p->transpose_b)) return false;
+  Side side = is_column ? LEFT : RIGHT;
+  Index lines = p->c.rows * p->c.cols;
+  int parts = job->threads > 1 ? count_parts(job, lines, GRAIN, 4 * (double)(lines * depth)) : 1;
+  if (parts == 1)
+    multiply_vector(job->host.kernels, side, p);
+  else
+    run_parts(job, parts, multiply_vector_part,
+              &(Sharing){.kernels = job->host.kernels, .product = p, .side = side, .parts = parts});
+  return true;
 }
 
 // Packs rows i… and columns k… of op(A) into strips.
@@ -76,10 +124,18 @@ static void multiply_block(const Kernels *kernels, const Product *p, Index i, In
   }
 }
 
+static void multiply_blocks_part(const void *context, int part) {
+  const Sharing *s = context;
+  Product p = share_of(s, part);
+  for (Index i = 0; i < p.c.rows; i += BLOCK_ROWS)
+    multiply_block(s->kernels, &p, i, s->k, min_index(BLOCK_ROWS, p.c.rows - i), s->depth,
+                   s->packed + part * s->packed_length);
+}
+
 static void multiply_planes(Job *job, const Product *p) {
   const Kernels *kernels = job->host.kernels;
-  Index rows = p->c.rows, depth = p->transpose_a ? p->a.rows : p->a.cols;
-  if (multiply_by_vector(kernels, p)) return;
+  Index rows = p->c.rows, cols = p->c.cols, depth = p->transpose_a ? p->a.rows : p->a.cols;
+  if (multiply_by_vector(job, p, depth)) return;
   if (!p->transpose_a && rows * depth <= UNPACKED_ENTRIES) {
     multiply_block(kernels, p, 0, 0, rows, depth, NULL);
     return;
@@ -88,12 +144,19 @@ static void multiply_planes(Job *job, const Product *p) {
   Mark start = mark(job);
   Index passes = (depth + BLOCK_DEPTH - 1) / BLOCK_DEPTH, pass_depth = (depth - 1) / passes + 1;
   Index strips = (min_index(rows, BLOCK_ROWS) - 1) / kernels->tile_rows + 1;
-  double *packed =
-      allocate_uninitialized(job, strips * kernels->tile_rows * pass_depth, sizeof(double));
-  for (Index k = 0; k < depth; k += pass_depth)
-    for (Index i = 0; i < rows; i += BLOCK_ROWS) {
-      multiply_block(kernels, p, i, k, min_index(BLOCK_ROWS, rows - i),
-                     min_index(pass_depth, depth - k), packed);
+  Sharing s = {.kernels = kernels, .side = rows > cols ? LEFT : RIGHT};
+  s.parts = count_parts(job, max_index(rows, cols), GRAIN, (double)rows * (double)(cols * depth));
+  s.packed_length = strips * kernels->tile_rows * pass_depth;
+  s.packed = allocate_uninitialized(job, s.parts * s.packed_length, sizeof(double));
+
+  // Between two checkpoints lies a band of rows that takes some milliseconds.
+  Index band = BLOCK_ROWS * max_index(1, 100000000 / (BLOCK_ROWS * pass_depth * cols));
+  for (s.k = 0; s.k < depth; s.k += pass_depth)
+    for (Index i = 0; i < rows; i += band) {
+      Product rows_of_band = part_of(p, LEFT, i, min_index(band, rows - i));
+      s.product = &rows_of_band;
+      s.depth = min_index(pass_depth, depth - s.k);
+      run_parts(job, s.parts, multiply_blocks_part, &s);
       checkpoint(job);
     }
   release(job, start);

@@ -1,3 +1,4 @@
+#include "base/team.h"
 #include "kernels/kernels.h"
 
 Rotation rotation_toward_scaled(Complex x, Complex y) {
@@ -65,8 +66,37 @@ void gather_weight(Chain chain, Matrix v) {
   }
 }
 
+// Chains on a matrix, whose other dimension is cut into parts.
+typedef struct {
+  const Kernels *kernels;
+  Matrix a;
+  const Chain *chains;
+  Index count, origin;
+  int parts;
+  double *strips; // for rows: room for one transposed strip in each part
+} Rotating;
+
+static int count_rotating_parts(const Job *job, Index lines, const Chain *chains, Index count) {
+  double rotations = 0;
+  for (Index k = 0; k < count; k++) rotations += (double)chains[k].count;
+  return count_parts(job, lines, job->host.kernels->strip_rows, 6 * rotations * (double)lines);
+}
+
+static void rotate_columns_part(const void *context, int part) {
+  const Rotating *r = context;
+  Index grain = r->kernels->strip_rows, first = part_start(r->a.rows, grain, r->parts, part);
+  Matrix rows = row_range(r->a, first, part_start(r->a.rows, grain, r->parts, part + 1) - first);
+  r->kernels->rotate_columns(&rows, r->chains, r->count, 0, false);
+}
+
 void rotate_columns(Job *job, Matrix a, const Chain *chains, Index count) {
-  if (!is_empty(a)) job->host.kernels->rotate_columns(&a, chains, count, 0, false);
+  if (is_empty(a)) return;
+  int parts = job->threads > 1 ? count_rotating_parts(job, a.rows, chains, count) : 1;
+  if (parts == 1)
+    job->host.kernels->rotate_columns(&a, chains, count, 0, false);
+  else
+    run_parts(job, parts, rotate_columns_part,
+              &(Rotating){job->host.kernels, a, chains, count, 0, parts, NULL});
 }
 
 static void transpose_planes(const Kernels *kernels, Matrix a, Matrix b) {
@@ -78,6 +108,20 @@ static void transpose_planes(const Kernels *kernels, Matrix a, Matrix b) {
 
 // Rows are not contiguous, so each strip of columns is transposed into the cache, rotated there
 // as columns, and transposed back.
+static void rotate_rows_part(const void *context, int part) {
+  const Rotating *r = context;
+  Index height = r->a.rows, width = r->kernels->strip_rows;
+  Index end = part_start(r->a.cols, width, r->parts, part + 1);
+  double *storage = r->strips + part * width * height * (r->a.im ? 2 : 1);
+  for (Index j = part_start(r->a.cols, width, r->parts, part); j < end; j += width) {
+    Matrix strip = column_range(r->a, j, min_index(width, end - j));
+    Matrix turned = row_range(matrix_over(storage, width, height, field_of(strip)), 0, strip.cols);
+    transpose_planes(r->kernels, strip, turned);
+    r->kernels->rotate_columns(&turned, r->chains, r->count, r->origin, true);
+    transpose_planes(r->kernels, turned, strip);
+  }
+}
+
 void rotate_rows(Job *job, Matrix a, const Chain *chains, Index count) {
   Index top = a.rows, bottom = -1;
   for (const Chain *chain = chains; chain < chains + count; chain++) {
@@ -91,16 +135,15 @@ void rotate_rows(Job *job, Matrix a, const Chain *chains, Index count) {
   // Rows that no rotation touches are taken along if that makes whole, aligned cache lines.
   top = max_index(0, top - (Index)((uintptr_t)&AT(a, top, 0) / sizeof(double) % 8));
   bottom = min_index(a.rows - 1, bottom + (7 - (bottom - top) % 8));
-  const Kernels *kernels = job->host.kernels;
-  Index height = bottom - top + 1, width = kernels->strip_rows;
+  Rotating r = {
+      job->host.kernels, row_range(a, top, bottom - top + 1), chains, count, top, 1, NULL};
+  if (job->threads > 1) r.parts = count_rotating_parts(job, a.cols, chains, count);
   Mark start = mark(job);
-  double *storage = allocate_uninitialized(job, width * height, (a.im ? 2 : 1) * sizeof(double));
-  for (Index j = 0; j < a.cols; j += width) {
-    Matrix strip = block(a, top, j, height, min_index(width, a.cols - j));
-    Matrix turned = row_range(matrix_over(storage, width, height, field_of(a)), 0, strip.cols);
-    transpose_planes(kernels, strip, turned);
-    kernels->rotate_columns(&turned, chains, count, top, true);
-    transpose_planes(kernels, turned, strip);
-  }
+  r.strips = allocate_uninitialized(job, r.parts * r.kernels->strip_rows * r.a.rows,
+                                    (a.im ? 2 : 1) * sizeof(double));
+  if (r.parts == 1)
+    rotate_rows_part(&r, 0);
+  else
+    run_parts(job, r.parts, rotate_rows_part, &r);
   release(job, start);
 }

@@ -13,6 +13,7 @@ extern const Routine equation_routines[];
 extern const Routine periodic_equation_routines[];
 extern const Routine sparse_routines[];
 extern const Routine system_routines[];
+extern const Routine periodic_system_routines[];
 }
 
 namespace symplect {
@@ -28,6 +29,7 @@ static const Routine *const families[] = {
     periodic_equation_routines,  //
     sparse_routines,             //
     system_routines,             //
+    periodic_system_routines,    //
 };
 
 const std::vector<const Routine *> &allRoutines() {

@@ -1,0 +1,73 @@
+#include "systems/periodic/reachability.h"
+
+#include "systems/periodic/feedback.h"
+
+// The unit of an input has no bearing on what it reaches.
+static void normalize_inputs(PeriodicSystem s) {
+  for (Index j = 0;; j++) {
+    double largest = -1;
+    for (Index k = 0; k < s.period; k++)
+      if (j < s.b[k].cols) largest = larger(largest, largest_entry(column(s.b[k], j)));
+    if (largest < 0) return;
+    for (Index k = 0; k < s.period; k++)
+      if (j < s.b[k].cols) scale_by_power_of_two(-exponent_of(largest), column(s.b[k], j));
+  }
+}
+
+static bool reaches_all(PeriodicSystem s, const Index *reached) {
+  for (Index k = 0; k < s.period; k++)
+    if (reached[k] < states_at(s, k)) return false;
+  return true;
+}
+
+static void test_causal_part(Job *job, const Splitting *parts, double tolerance, Reachability *r) {
+  PeriodicSystem s = parts->causal.system;
+  RankRule rule = new_rank_rule(job, parts->whole, tolerance);
+  r->causal_reached = reduce_to_staircase(job, s, rule).reached;
+  r->causal = reaches_all(s, r->causal_reached);
+  PeriodicSystem rest = trailing_subsystem(job, s, r->causal_reached);
+  rest.b = NULL;
+  r->controllable = r->causal || deadbeat_by_subspaces(job, rest, rule).exists;
+  r->fixed = find_multipliers(job, rest);
+  double margin = 16 * circle_tolerance(s);
+  r->stabilizable = r->controllable || spectral_radius(r->fixed) < 1 - margin;
+
+  // Over many stairs, rounding errors can grow until they seem to reach any state.
+  Scaled missed;
+  if (r->stabilizable &&
+      find_unreachable_multiplier(job, leading_subsystem(job, s, r->causal_reached), rule, margin,
+                                  INFINITY, &missed)) {
+    r->causal = r->controllable = r->stabilizable = false;
+    Multipliers more = {NEW(job, Scaled, r->fixed.count + 1), r->fixed.count + 1};
+    for (Index i = 0; i < more.count; i++)
+      more.values[i] = i == 0 ? missed : r->fixed.values[i - 1];
+    r->fixed = more;
+    warn(job, "RANK_UNCERTAIN",
+         "the staircase misses that the multiplier %s is out of reach, so its dimensions are too "
+         "large",
+         spell_multiplier(missed).text);
+  }
+}
+
+static void test_noncausal_part(Job *job, const Splitting *parts, double tolerance,
+                                Reachability *r) {
+  Index period = parts->whole.period;
+  r->noncausal_reached = NEW(job, Index, period);
+  r->noncausal = true;
+  if (parts->lookahead == 0) return;
+  PeriodicSystem s = reversed_system(job, parts->noncausal.system);
+  RankRule rule = new_rank_rule(job, reversed_system(job, parts->whole), tolerance);
+  rule.b *= parts->growth;
+  const Index *reached = reduce_to_staircase(job, s, rule).reached;
+  r->noncausal = reaches_all(s, reached);
+  for (Index k = 0; k < period; k++) r->noncausal_reached[k] = reached[(period - k) % period];
+}
+
+Reachability test_reachability(Job *job, PeriodicSystem s, double tolerance) {
+  normalize_inputs(s);
+  Splitting parts = split_regular_system(job, s, tolerance);
+  Reachability r;
+  test_noncausal_part(job, &parts, tolerance, &r);
+  test_causal_part(job, &parts, tolerance, &r);
+  return r;
+}

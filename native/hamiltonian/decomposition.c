@@ -2,22 +2,11 @@
 
 #include "hamiltonian/double_pencil.h"
 #include "hamiltonian/embedding.h"
-#include "kernels/gemm.h"
-
-// `new_side` transforms G as a symmetric matrix, so a skew one is transformed anew by its X.
-static ShhSide new_skew_side(Job *job, Forms forms, Scaling scaling, bool with_x, Matrix g) {
-  ShhSide side = new_side(job, forms, scaling, true, g);
-  copy_scaled_form(job, forms.g, scaling.lines, scaling.g, g);
-  multiply_in_place(job, LEFT, TRANSPOSED, side.x, g);
-  multiply_in_place(job, RIGHT, PLAIN, side.x, g);
-  if (!with_x) side.x = no_matrix();
-  return side;
-}
+#include "kernels/entrywise.h"
 
 static ShhSide first_side(Job *job, Forms forms, Scaling scaling, bool with_x, Matrix g) {
   if (is_present(forms.z)) return new_factored_side(job, forms, scaling, with_x, g);
-  if (is_present(forms.k))
-    return (forms.is_skew ? new_skew_side : new_side)(job, forms, scaling, with_x, g);
+  if (is_present(forms.k)) return new_side(job, forms, scaling, with_x, g);
   copy_scaled_form(job, forms.g, scaling.lines, scaling.g, g);
   return (ShhSide){.x = with_x ? new_identity(job, g.rows, REAL) : no_matrix()};
 }

@@ -5,6 +5,7 @@
 extern "C" {
 extern const Routine dense_routines[];
 extern const Routine periodic_routines[];
+extern const Routine decomposition_routines[];
 extern const Routine hamiltonian_routines[];
 extern const Routine hamiltonian_matrix_routines[];
 extern const Routine hamiltonian_form_routines[];
@@ -21,6 +22,7 @@ namespace symplect {
 static const Routine *const families[] = {
     dense_routines,              //
     periodic_routines,           //
+    decomposition_routines,      //
     hamiltonian_routines,        //
     hamiltonian_matrix_routines, //
     hamiltonian_form_routines,   //

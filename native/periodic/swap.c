@@ -5,7 +5,10 @@
 // the rotations that make [X_k; I] triangular move it to the top.
 #include "kernels/entrywise.h"
 #include "kernels/rotation.h"
+#include "periodic/corner.h"
 #include "periodic/cyclic.h"
+#include "periodic/exchange.h"
+#include "periodic/recurrence.h"
 #include "periodic/reorder.h"
 
 // What a swap may drop, in units of ε times the largest entry of the local factor: at the first
@@ -91,6 +94,30 @@ static void find_lifts(const PeriodicProduct *p, Place at, CyclicEquation *equat
     lifts[k] = lift_of(equations[k].rhs, at, field_of(p->factors[0]));
 }
 
+// The same for 1×1 blocks, with each equation accurate in its own terms: over a long period the x_k
+// can differ by more than the range of double. Returns false if the eigenvalues are both 0 or ∞.
+static bool find_wide_lifts(Job *job, const PeriodicProduct *p, Place at, Lift *lifts) {
+  ScalarEquation *equations = NEW(job, ScalarEquation, p->period);
+  Scaled *x = NEW(job, Scaled, p->period);
+  bool own_vanishes = false, next_vanishes = false;
+  for (Index k = 0; k < p->period; k++) {
+    Matrix m = local_factor(p, k, at);
+    Scaled a = scaled_of(entry(m, 0, 0), 0), d = scaled_of(c_neg(entry(m, 1, 1)), 0);
+    Scaled rhs = scaled_of(c_neg(entry(m, 0, 1)), 0);
+    equations[k] = p->signs[k] > 0 ? (ScalarEquation){a, d, rhs} : (ScalarEquation){d, a, rhs};
+    own_vanishes |= scaled_is_zero(equations[k].own);
+    next_vanishes |= scaled_is_zero(equations[k].next);
+  }
+  if (own_vanishes && next_vanishes) return false;
+  solve_scalar_cycle(equations, p->period, x);
+  for (Index k = 0; k < p->period; k++) {
+    int unit = (int)max_index(x[k].exponent, 0);
+    lifts[k].rotations[0][0] = flipped_rotation(
+        rotation_toward(scaled_in_units(x[k], unit), c_real(times_power_of_two(1, -unit))));
+  }
+  return true;
+}
+
 // A := AW for the at.order columns of A.
 static void lift_columns(Job *job, Matrix a, Lift *lift, Place at) {
   Chain chains[2] = {{lift->rotations[0], at.upper, -1, at.upper},
@@ -144,13 +171,6 @@ static void drop_remainder(const PeriodicProduct *p, Index k, Place at, Matrix m
   for (Index j = 0; j < at.order; j++)
     for (Index i = j + 1; i < at.order; i++)
       if (!is_kept(p, k, at, i, j)) set_entry(m, i, j, c_real(0));
-}
-
-// m(i, i) := old · ratio, if that is within `bound` of the computed entry. The ratios cancel round
-// the period, so the eigenvalue keeps its relative accuracy, and 0 and ∞ stay exact.
-static void keep_eigenvalue(Matrix m, Index i, Complex old, Complex ratio, double bound) {
-  Complex exact = c_is_zero(old) ? old : c_mul(old, ratio);
-  if (c_abs1(c_sub(exact, entry(m, i, i))) <= bound) set_entry(m, i, i, exact);
 }
 
 // Up to its sign, the entry of W in the bottom left corner if the lower block is 1×1, and the
@@ -301,10 +321,14 @@ bool swap_blocks(Job *job, PeriodicProduct *p, Index first, Index upper, Index l
   Matrix results =
       matrix_over((double *)equations, at.order, at.order * p->period, field_of(p->factors[0]));
   bool stable = try_lifts(job, p, at, lifts, results);
+  if (!stable && at.order == 2 && find_wide_lifts(job, p, at, lifts))
+    stable = try_lifts(job, p, at, lifts, results);
   if (stable)
     apply_lifts(job, p, at, lifts, results);
   else
-    stable = swap_with_corrections(job, p, at, lifts, equations);
+    stable = swap_with_corrections(job, p, at, lifts, equations) ||
+             (at.order == 2 &&
+              are_both_degenerate(diagonal_product(p, first), diagonal_product(p, first + 1)));
   release(job, start);
   return stable;
 }

@@ -1,0 +1,314 @@
+import { care, dare, dlqr, generalizedSchur, lqr, matrix } from 'symplect';
+import * as later from 'symplect/promises';
+import { describe, expect, test } from 'vitest';
+import { add, adjoint, block, blocks, build, diagonal, identity, inverse, multiply, norm, scale, subtract, zeros } from '../support/algebra';
+import { expectFailure, relativeError, spectrumError } from '../support/checks';
+import { seeded } from '../support/random';
+import { barelyMinimal, codesOf, domains, integrators, lastUnit, marginOf, nearlyCritical, plantedProblem, randomProblem, reflected, residualOf, shiftMatrix, solverOf, termsOf } from './equations';
+
+describe.each(domains)('discrete: $discrete, complex: $complex', ({ discrete, complex }) => {
+  const solver = solverOf(discrete);
+
+  test.each([[1, 1], [2, 3], [7, 2], [19, 5], [45, 12]])('%i states and %i inputs, with E and S', (n, m) => {
+    const problem = randomProblem(seeded(n), n, m, complex);
+    const result = solver(problem);
+    const { X, K, poles } = result;
+    expect(residualOf(discrete, problem, X)).toBeLessThan(1e-13);
+    expect(relativeError(X, adjoint(X))).toBe(0);
+    expect(relativeError(K, termsOf(discrete, problem, X).K)).toBeLessThan(1e-11);
+    const loop = generalizedSchur({ A: subtract(problem.A, multiply(problem.B, K)), E: problem.E });
+    expect(spectrumError(poles, loop.eigenvalues, 1)).toBeLessThan(1e-8);
+    expect(marginOf(discrete, poles)).toBeGreaterThan(0);
+    expect(result.residual).toBeLessThan(1e-14);
+    expect(result.errorEstimate).toBeLessThan(1e-15);
+    expect(result).toMatchObject({ method: 'doubling', warnings: [] });
+  });
+
+  test('an indefinite X and an indefinite R', () => {
+    const random = seeded(2);
+    for (let n = 1; n < 10; n++) {
+      const [X, W] = [random.hermitian(n, complex), diagonal([2, -1, 0.5])];
+      const { problem, K } = plantedProblem(random, discrete, { X, W, complex });
+      const result = solver(problem);
+      expect(relativeError(result.X, X)).toBeLessThan(1e-12);
+      expect(relativeError(result.K, K)).toBeLessThan(1e-11);
+    }
+  });
+
+  test('the units of states, equations, inputs and cost change nothing', () => {
+    const random = seeded(3);
+    for (let trial = 0; trial < 12; trial++) {
+      const { A, B, Q, R, S, E } = randomProblem(random, 6, 2, complex);
+      const units = (n) => diagonal(Array.from({ length: n }, () => 2 ** random.integer(-60, 60)));
+      const [D, U, cost] = [units(6), units(2), 2 ** random.integer(-300, 300)];
+      const [withE, L] = trial % 2 ? [true, units(6)] : [false, inverse(D)];
+      const plain = solver({ A, B, Q, R, S, E: withE ? E : undefined });
+      const scaled = solver({
+        A: multiply(L, A, D),
+        B: multiply(L, B, U),
+        Q: scale(cost, multiply(D, Q, D)),
+        R: scale(cost, multiply(U, R, U)),
+        S: scale(cost, multiply(D, S, U)),
+        E: withE ? multiply(L, E, D) : undefined,
+      });
+      expect(relativeError(scale(1 / cost, multiply(L, scaled.X, L)), plain.X)).toBeLessThan(1e-14);
+      expect(relativeError(multiply(U, scaled.K, inverse(D)), plain.K)).toBeLessThan(1e-13);
+      expect(spectrumError(scaled.poles, plain.poles, 1)).toBeLessThan(1e-9);
+      expect(scaled.warnings).toEqual([]);
+    }
+  });
+
+  test('Q = 0 mirrors the unstable modes and leaves the others', () => {
+    const U = seeded(4).unitary(4, complex);
+    const A = multiply(U, diagonal([2, 3, -0.5, -4]), adjoint(U));
+    const B = multiply(U, [[1, 0], [1, 1], [0, 1], [2, 1]]);
+    const { poles } = solver({ A, B, Q: zeros(4), R: identity(2) });
+    const expected = discrete ? [1 / 2, 1 / 3, -0.5, -1 / 4] : [-2, -3, -0.5, -4];
+    expect(spectrumError(poles, expected)).toBeLessThan(1e-10);
+  });
+
+  test('the antistabilizing solution, and one with chosen poles', () => {
+    const problem = randomProblem(seeded(5), 4, 4, complex);
+    const other = solver(problem, { solution: 'antistabilizing' });
+    expect(residualOf(discrete, problem, other.X)).toBeLessThan(1e-10);
+    expect(other.poles.every((pole) => marginOf(discrete, [pole]) < 0)).toBe(true);
+
+    // One pole changes sides, with its conjugate.
+    const { poles } = solver(problem);
+    const direction = ({ re, im }) => (discrete ? Math.abs(Math.log(Math.hypot(re, im))) : Math.abs(re));
+    const moved = (z) => Math.abs(direction(z) - direction(poles[0])) < 1e-9;
+    const solution = (z) => marginOf(discrete, [z]) > 0 !== moved(z);
+    for (const method of ['auto', 'schur']) {
+      const mixed = solver(problem, { solution, method });
+      expect(residualOf(discrete, problem, mixed.X)).toBeLessThan(1e-10);
+      expect(mixed.poles.every(solution)).toBe(true);
+    }
+  });
+
+  test.each(['auto', 'qz'])('the dual solution, after %s, is minus the inverse of the antistabilizing one', (method) => {
+    const problem = randomProblem(seeded(6), 5, 5, complex);
+    const { X } = solver(problem, { solution: 'antistabilizing' });
+    const expected = scale(-1, inverse(multiply(adjoint(problem.E), X, problem.E)));
+    expect(relativeError(solver(problem, { dual: true, method }).Y, expected)).toBeLessThan(1e-9);
+  });
+});
+
+describe('closed forms, to the last digits', () => {
+  const powers = (least, most) => Array.from({ length: most - least + 1 }, (_, k) => 10 ** (least + k));
+  const expectX = (solver, problem, exact) => {
+    for (const refine of ['auto', 'extended']) {
+      expect(relativeError(solver(problem, { refine }).X, matrix(exact))).toBeLessThan(2e-15);
+    }
+  };
+
+  test.each(powers(-12, 0))('an input that fades to %f', (e) => {
+    const t = Math.hypot(1, e);
+    const cross = 1 / (2 + t);
+    const exact = [[(1 + t) / e ** 2, cross], [cross, (1 - (e * cross) ** 2) / 4]];
+    expectX(care, { A: diagonal([1, -2]), B: [e, 0], Q: [[1, 1], [1, 1]], R: 1 }, exact);
+  });
+
+  test.each(powers(-10, 10))('a coupling of %f', (e) => {
+    const problem = { A: [[0, e], [0, 0]], B: [0, 1], Q: identity(2), R: 1 };
+    const t = Math.sqrt(1 + 2 * e);
+    expectX(care, problem, [[t / e, 1], [1, t]]);
+    expectX(dare, problem, diagonal([1, 1 + e * e]));
+  });
+
+  test.each(powers(-10, 12))('an input that costs %f', (R) => {
+    expectX(dare, { ...barelyMinimal, R }, scale((1 + Math.sqrt(1 + 4 * R)) / 2, barelyMinimal.Q));
+    expectX(dare, { A: shiftMatrix(9), B: lastUnit(9), Q: identity(9), R }, build(9, 9, (i, j) => +(i === j) * (i + 1)));
+  });
+
+  test.each([0, 10, 20, 30, 40])('poles 2^−%i from the axis', (k) => {
+    expectX(care, nearlyCritical(2 ** -k), [[2, 1], [1, 1]]);
+  });
+
+  test.each([1e-150, 1e150])('time in units of %f', (t) => {
+    const problem = { A: [[0, t], [0, 0]], B: [0, t], Q: diagonal([t, 2 * t]), R: t };
+    expectX(care, problem, [[2, 1], [1, 2]]);
+  });
+
+  test('identity data', () => {
+    const I = identity(5);
+    expectX(lqr, { A: I, B: I, Q: I, R: I }, scale(1 + Math.SQRT2, I));
+    expectX(dlqr, { A: I, B: I, Q: I, R: I }, scale((1 + Math.sqrt(5)) / 2, I));
+    expectX(care, { A: zeros(5), G: I, Q: I }, I);
+    expectX(dare, { A: zeros(5), B: I, Q: I, R: zeros(5) }, I);
+  });
+
+  test('no input, or no cost', () => {
+    expectX(care, { A: -2, B: zeros(1, 0), Q: 1, R: zeros(0) }, 0.25);
+    expectX(dare, { A: 0.5, B: 0, Q: 3, R: 1 }, 4);
+    expect(care({ A: -1, B: 1, Q: 0, R: 1 })).toMatchObject({ residual: 0, poles: [{ re: -1, im: 0 }], warnings: [] });
+  });
+
+  test.each([1e-12, 1e-20])('the gain of two inputs that do the same and cost %f', (r) => {
+    const { K, warnings } = dlqr({ A: 2, B: [[1, 1]], Q: 1, R: diagonal([r, 3 * r]) });
+    expect(relativeError(K, matrix([1.5, 0.5]))).toBeLessThan(1e-9);
+    expect(warnings).toEqual([]);
+  });
+});
+
+test('G stands for BR⁻¹Bᴴ, and gives no gain', () => {
+  const { A, B, Q, R, E } = randomProblem(seeded(7), 6, 2, true);
+  const { X, poles } = care({ A, B, Q, R, E });
+  const result = care({ A, G: multiply(B, inverse(R), adjoint(B)), Q, E });
+  expect(relativeError(result.X, X)).toBeLessThan(1e-12);
+  expect(spectrumError(result.poles, poles)).toBeLessThan(1e-10);
+  expect(result).not.toHaveProperty('K');
+});
+
+test('a Q that rounding has made indefinite is accepted', () => {
+  const problem = { A: shiftMatrix(3), B: lastUnit(3), Q: reflected([1, 2, -1e-17]), R: 1 };
+  expect(residualOf(false, problem, lqr(problem).X)).toBeLessThan(1e-15);
+});
+
+test('no states', () => {
+  for (const solver of [care, dare]) {
+    const { X, K, poles } = solver({ A: [], B: [], Q: [], R: identity(2) }, { dual: true });
+    expect([X.rows, X.cols, K.rows, K.cols, poles]).toEqual([0, 0, 2, 0, []]);
+  }
+});
+
+describe('poles on the boundary', () => {
+  test('the solution that touches it is returned, with a warning', () => {
+    const result = care(nearlyCritical(0));
+    expect(relativeError(result.X, matrix([[2, 1], [1, 1]]))).toBeLessThan(1e-13);
+    expect(codesOf(result)).toEqual(['BOUNDARY_POLE']);
+    expect(codesOf(care({ A: 1, B: 1, Q: -1, R: 1 }))).toEqual(['BOUNDARY_POLE']);
+    expect(codesOf(dare({ A: 2, B: 1, Q: -1, R: 1 }))).toEqual(['BOUNDARY_POLE']);
+  });
+
+  test('also when rounding has moved the data to either side', () => {
+    const random = seeded(8);
+    const { A, B, Q } = nearlyCritical(0);
+    for (let trial = 0; trial < 12; trial++) {
+      const U = random.unitary(2, trial % 3 === 0);
+      const turned = (M) => multiply(adjoint(U), M, U);
+      const result = care({ A: turned(A), B: multiply(adjoint(U), B), Q: turned(Q), R: 1 });
+      expect(relativeError(result.X, turned([[2, 1], [1, 1]]))).toBeLessThan(1e-6);
+      expect(codesOf(result)).toContain('BOUNDARY_POLE');
+    }
+  });
+
+  test('a slow pole beside a fast one is not on it', () => {
+    const result = care({ A: diagonal([-1e-6, -1e6]), B: [1, 1], Q: diagonal([1e-12, 1]), R: 1 });
+    expect(codesOf(result)).not.toContain('BOUNDARY_POLE');
+  });
+});
+
+describe('the evidence', () => {
+  test('without refinement, the estimate is within a small factor of the error', () => {
+    const { X } = care(integrators(22));
+    const rough = care(integrators(22), { method: 'schur', refine: 'none' });
+    expect(rough.refinements).toBe(0);
+    expect(rough.errorEstimate / relativeError(rough.X, X)).toBeGreaterThan(0.9);
+    expect(rough.errorEstimate / relativeError(rough.X, X)).toBeLessThan(20);
+    expect(rough.residual / residualOf(false, integrators(22), rough.X)).toBeCloseTo(1, 3);
+    expect(codesOf(rough)).toContain('DIGITS_LOST');
+  });
+
+  test('an ill-conditioned equation is solved, and says so', () => {
+    const result = care(integrators(21, 100, 100), { condition: true });
+    expect(result.X.get(0, 20) / 100).toBeCloseTo(1, 14);
+    expect(result.condition).toBeGreaterThan(1e8);
+    expect(codesOf(result)).toEqual(['ILL_CONDITIONED']);
+    expect(care(integrators(2), { condition: true }).condition).toBeLessThan(100);
+  });
+});
+
+describe.each(domains)('no solution; discrete: $discrete, complex: $complex', ({ discrete, complex }) => {
+  const solver = solverOf(discrete);
+  const edge = discrete ? 1 : 0;
+
+  /** A system in which `modes` is out of B's reach, in random coordinates. */
+  function unreached(random, modes) {
+    const [n, k] = [5, modes.rows];
+    const U = random.unitary(n + k, complex);
+    const A = blocks([[random.matrix(n), random.matrix(n, k)], [zeros(k, n), modes]]);
+    return { A: multiply(U, A, adjoint(U)), B: multiply(block(U, 0, 0, n + k, n), random.matrix(n, 2)) };
+  }
+
+  test.each([
+    [/mode 2\.5,/, [[2.5]]],
+    [/mode 1\+2i,|mode 1-2i,/, [[1, 2], [-2, 1]]],
+    [discrete ? /mode 1,/ : /mode 0,/, [[edge]]],
+    [/not stabilizable/, [[edge, 1], [0, edge]]],
+  ])('B misses a mode: %s', (message, modes) => {
+    const random = seeded(9);
+    for (let trial = 0; trial < 3; trial++) {
+      const { A, B } = unreached(random, matrix(modes));
+      expectFailure(() => solver({ A, B, Q: identity(A.rows), R: identity(2) }), 'NO_SOLUTION', message);
+    }
+  });
+
+  test('Q misses a mode on the boundary', () => {
+    const random = seeded(10);
+    for (const modes of [[[edge]], [[0, 1], [-1, 0]]]) {
+      const dual = unreached(random, matrix(modes));
+      const problem = { A: adjoint(dual.A), B: random.matrix(dual.A.rows, 3), Q: multiply(dual.B, adjoint(dual.B)), R: identity(3) };
+      expectFailure(() => solver(problem), 'NO_SOLUTION', /mode (0|1|-?1i) on the .* Q does not see/);
+    }
+    const A = add(shiftMatrix(2), scale(edge, identity(2)));
+    expectFailure(() => solver({ A, B: [0, 1], Q: zeros(2), R: 1 }), 'NO_SOLUTION', /Q does not see/);
+  });
+
+  test('γ below the H∞ norm; just above it, X exists', () => {
+    const U = seeded(11).unitary(3, complex);
+    const A = multiply(U, diagonal(discrete ? [0.5, 0.1, -0.2] : [-0.5, -2, -3]), adjoint(U));
+    const boundedReal = (gamma) => ({ A, B: U, Q: identity(3), R: scale(-(gamma ** 2), identity(3)) });
+    for (const gap of [1e-1, 1e-5, 1e-9]) {
+      expectFailure(() => solver(boundedReal(2 * (1 - gap))), 'NO_SOLUTION', /pencil has the eigenvalue/);
+      const result = solver(boundedReal(2 * (1 + gap)));
+      expect(marginOf(discrete, result.poles)).toBeGreaterThan(0);
+      expect(codesOf(result)).not.toContain('BOUNDARY_POLE');
+    }
+  });
+});
+
+describe('bad input', () => {
+  const good = integrators(2);
+
+  test.each([
+    [care, { ...good, R: 0 }, 'NO_SOLUTION', /R is singular.*lure/],
+    [care, { ...good, B: identity(2), R: [[1, 3], [3, 9]] }, 'NO_SOLUTION', /R is singular/],
+    [dare, { ...good, E: [[1, 2], [2, 4]] }, 'NO_SOLUTION', /E is singular/],
+    [dare, { ...good, B: [[0, 0], [1, 1]], R: zeros(2) }, 'SINGULAR_PENCIL', /inputs/],
+    [care, { ...good, Q: [[1, 1], [0, 1]] }, 'NOT_STRUCTURED', /Q is not symmetric/],
+    [care, { ...good, R: identity(2) }, 'INVALID_INPUT', /R is 2×2, but it must be 1×1/],
+    [care, { ...good, G: identity(2) }, 'INVALID_INPUT', /both G and B/],
+    [care, { ...good, R: undefined }, 'INVALID_INPUT', /R is missing/],
+    [dare, { ...good, G: identity(2) }, 'INVALID_INPUT', /dare has no field G/],
+  ])('%#', (solver, problem, code, message) => {
+    expectFailure(() => solver(problem), code, message);
+  });
+
+  test('a solution that is not there, or not for this method', () => {
+    expectFailure(() => care(barelyMinimal, { solution: 'antistabilizing' }), 'NO_SOLUTION');
+    expectFailure(() => care(good, { solution: () => true }), 'INVALID_INPUT', /chose 4 of the 4/);
+    expectFailure(() => care(good, { solution: ({ re, im }) => re * im > 0 }), 'NO_SOLUTION', /conjugate/);
+    const mirrored = { A: diagonal([1, 2]), B: [1, 1], Q: identity(2), R: 1 };
+    const fastest = Math.max(...care(mirrored).poles.map(({ re }) => -re));
+    expectFailure(() => care(mirrored, { solution: ({ re }) => Math.abs(re) > 0.99 * fastest }), 'NO_SOLUTION');
+    expectFailure(() => care(good, { solution: 'antistabilizing', method: 'sign' }), 'INVALID_INPUT', /'schur' and 'qz'/);
+  });
+});
+
+test('a promise gives the same bits, and reads its input at once', async () => {
+  const problem = randomProblem(seeded(12), 6, 2, false);
+  const options = { solution: ({ re }) => re < 0 };
+  const expected = [dare(problem), care(problem, options)];
+  const promised = [later.dare(problem), later.care(problem, options)];
+  problem.A.data.fill(0);
+  expect(await Promise.all(promised)).toEqual(expected);
+  expect(norm(expected[0].X)).toBeGreaterThan(0);
+});
+
+test('memory stays within 40n² doubles', () => {
+  const n = 64;
+  for (const [solver, m] of [[care, n / 4], [dare, n]]) {
+    const problem = randomProblem(seeded(13), n, m, false);
+    expect(solver(problem, { maxMemory: 8 * 40 * n * n }).residual).toBeLessThan(1e-14);
+  }
+});

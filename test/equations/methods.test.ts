@@ -122,7 +122,8 @@ describe('doubling at the edge', () => {
   test.each([1, 1e6])('a Hamiltonian of the size %f', (e) => {
     const problem = { A: reflected([e, 2 * e, 3 * e]), G: scale(1 / e, identity(3)), Q: reflected([1 / e, 1, e]) };
     const exact = reflected([1, 2, 3].map((k) => k * e * e + Math.sqrt((k * e * e) ** 2 + e ** (k - 1))));
-    expect(errorOf(care, problem, bare('doubling'), exact)).toBeLessThan(1e-14);
+    expect(errorOf(care, problem, bare('lowRankDoubling'), exact)).toBeLessThan(1e-14);
+    expect(errorOf(care, problem, { method: 'doubling' }, exact)).toBeLessThan(1e-14);
   });
 });
 
@@ -144,7 +145,7 @@ test.each([
   [care, { A: diagonal([1, 2]), G: identity(2), Q: identity(2) }, 'modifiedDoubling', 'NOT_STRUCTURED', /both diagonals/],
   [care, nearlyCritical(1), 'lowRankDoubling', 'INVALID_INPUT', /semidefinite/],
   [care, integrators(2), 'descriptorDoubling', 'INVALID_INPUT', /discrete time/],
-  [care, { A: 1, B: 1, Q: 0, R: 1 }, 'lowRankDoubling', 'NO_CONVERGENCE', /'auto' solves/],
+  [dare, { A: 0, B: 1, Q: -1, R: 0 }, 'lowRankDoubling', 'NO_CONVERGENCE', /'auto' solves/],
   [care, { A: 1, B: 0, Q: 1, R: 1 }, 'sign', 'NO_SOLUTION', /mode 1,/],
 ])('a method that does not apply says why: %#', (solver, problem, method, code, message) => {
   expectFailure(() => solver(problem, { method }), code, message);

@@ -176,8 +176,10 @@ describe('poles on the boundary', () => {
     const result = care(nearlyCritical(0));
     expect(relativeError(result.X, matrix([[2, 1], [1, 1]]))).toBeLessThan(1e-13);
     expect(codesOf(result)).toEqual(['BOUNDARY_POLE']);
-    expect(codesOf(care({ A: 1, B: 1, Q: -1, R: 1 }))).toEqual(['BOUNDARY_POLE']);
-    expect(codesOf(dare({ A: 2, B: 1, Q: -1, R: 1 }))).toEqual(['BOUNDARY_POLE']);
+    for (const scalar of [care({ A: 1, B: 1, Q: -1, R: 1 }), dare({ A: 2, B: 1, Q: -1, R: 1 })]) {
+      expect(scalar.X.get(0, 0)).toBeCloseTo(1, 14);
+      expect(codesOf(scalar)).toEqual(['BOUNDARY_POLE']);
+    }
   });
 
   test('also when rounding has moved the data to either side', () => {

@@ -5,6 +5,7 @@
 #include "dense/joined.h"
 #include "dense/lu.h"
 #include "dense/qr.h"
+#include "dense/scaling.h"
 #include "equations/riccati/methods.h"
 #include "kernels/gemm.h"
 #include "kernels/triangular.h"
@@ -48,15 +49,36 @@ static FactoredMap factor_map(Job *job, RiccatiMap map, Matrix e, Matrix q) {
                        semidefinite_factor(job, map.h, frobenius_norm(job, q), "Q − SR⁻¹Sᴴ")};
 }
 
-// F := a factor of full rank of FFᴴ + MMᴴ.
+// F := a factor of full rank of FFᴴ + MMᴴ. Each state is measured by its own size.
 static void append_and_compress(Job *job, Factor *f, Matrix more) {
   Matrix rows = new_op(job, ADJOINT, new_beside(job, columns_of(*f), more));
   if (is_empty(rows)) return;
+  double *sizes = NEW(job, double, rows.cols);
+  for (Index j = 0; j < rows.cols; j++) sizes[j] = nearest_power_of_two(largest_entry(column(rows, j)));
+  scale_lines(NULL, rows, new_reciprocals(job, sizes, rows.cols));
   Qr qr = qr_factor_pivoted(job, rows, rows.cols);
-  f->rank = qr_rank(qr, EPSILON * c_abs(entry(rows, 0, 0)));
+  f->rank = qr_rank(qr, EPSILON);
   clear_below(rows, 0);
   for (Index j = 0; j < rows.cols; j++)
     copy_op(job, ADJOINT, block(rows, 0, j, f->rank, 1), row(columns_of(*f), qr.order[j]));
+  scale_lines(sizes, columns_of(*f), NULL);
+}
+
+// Puts the rows in descending order of size, so that QR with pivoting keeps the small ones accurate
+// (Powell and Reid, 1969). Step i exchanged the rows i and exchanges[i].
+static const Index *sort_rows(Job *job, Matrix a) {
+  Index *exchanges = NEW(job, Index, a.rows);
+  double *sizes = NEW(job, double, a.rows);
+  for (Index i = 0; i < a.rows; i++) sizes[i] = largest_entry(row(a, i));
+  for (Index i = 0; i < a.rows; i++) {
+    Index largest = i;
+    for (Index k = i + 1; k < a.rows; k++)
+      if (sizes[k] > sizes[largest]) largest = k;
+    swap_matrices(row(a, i), row(a, largest));
+    sizes[largest] = sizes[i];
+    exchanges[i] = largest;
+  }
+  return exchanges;
 }
 
 // op(E)⁻¹F = numerator · denominator⁻¹, with [numerator; denominator] orthonormal if E is present.
@@ -71,7 +93,9 @@ static Fraction swap_inverse(Job *job, Op op, Matrix e, Matrix f) {
   scale_matrix(-1, trailing(stack, n, 0));
   Matrix null = new_matrix(job, n + count, count, field_of(stack));
   set_identity(trailing(null, n, 0));
-  qr_apply(job, LEFT, PLAIN, qr_factor(job, stack), null);
+  const Index *exchanges = sort_rows(job, stack);
+  qr_apply(job, LEFT, PLAIN, qr_factor_pivoted(job, stack, n), null);
+  for (Index i = null.rows - 1; i >= 0; i--) swap_matrices(row(null, i), row(null, exchanges[i]));
   return (Fraction){row_range(null, 0, n), trailing(null, n, 0)};
 }
 

@@ -27,20 +27,26 @@ static void count_term(Job *job, const Equation *eq, Iterate *it, double times, 
   it->balanced_terms += times * frobenius_norm(job, term);
 }
 
-// M, but for Tᴴ, given XE.
-static Doubled new_dissipation_matrix(Job *job, const Equation *eq, Iterate *it, Doubled xe) {
+static Doubled new_x_times_e(Job *job, const Equation *eq, const Iterate *it) {
+  Matrix e = eq->problem.e;
+  return is_present(e) ? new_doubled_product(job, PLAIN, it->x, as_doubled(e)) : it->x;
+}
+
+// M, but for Tᴴ.
+static Doubled new_dissipation_matrix(Job *job, const Equation *eq, Iterate *it) {
   Index n = eq->states, size = n + eq->inputs;
   Doubled m = new_doubled(job, size, size, field_of(eq->plant)), m11 = doubled_block(m, 0, 0, n, n);
   Doubled plant = as_doubled(eq->plant), e = as_doubled(eq->problem.e);
   Mark start = mark(job);
   if (eq->problem.domain == CONTINUOUS) {
-    add_doubled_product(job, 1, ADJOINT, plant, xe, doubled_block(m, 0, 0, size, n));
+    add_doubled_product(job, 1, ADJOINT, plant, new_x_times_e(job, eq, it), doubled_block(m, 0, 0, size, n));
     count_term(job, eq, it, 2, m11.high);
     add_doubled(1, new_doubled_op(job, ADJOINT, m11), m11);
   } else {
     add_doubled_product(job, 1, ADJOINT, plant, new_doubled_product(job, PLAIN, it->x, plant), m);
     count_term(job, eq, it, 1, m11.high);
-    Doubled exe = is_present(e.high) ? new_doubled_product(job, ADJOINT, e, xe) : xe;
+    release(job, start);
+ Doubled exe = is_present(e.high) ? new_doubled_product(job, ADJOINT, e, new_x_times_e(job, eq, it)) : it->x;
     count_term(job, eq, it, 1, exe.high);
     add_doubled(-1, exe, m11);
   }
@@ -130,14 +136,13 @@ bool evaluate_iterate(Job *job, const Equation *eq, Iterate *it) {
   const RiccatiProblem *p = &eq->problem;
   Mark start = mark(job);
   it->terms = it->balanced_terms = 0;
-  Doubled xe = is_present(p->e) ? new_doubled_product(job, PLAIN, it->x, as_doubled(p->e)) : it->x;
-  Doubled m = new_dissipation_matrix(job, eq, it, xe);
+  Doubled m = new_dissipation_matrix(job, eq, it);
   Matrix quadratic = new_copy(job, block(m.high, 0, 0, eq->states, eq->states));
   bool regular = true;
   if (has_inputs(p)) {
     regular = eliminate_gain(job, eq, it, m);
   } else {
-    Doubled k = new_doubled_product(job, PLAIN, as_doubled(p->g), xe);
+    Doubled xe = new_x_times_e(job, eq, it), k = new_doubled_product(job, PLAIN, as_doubled(p->g), xe);
     add_doubled_product(job, -1, ADJOINT, xe, k, m);
     copy_matrix(k.high, it->k);
     copy_matrix(m.high, it->residual);

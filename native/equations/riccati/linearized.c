@@ -1,5 +1,6 @@
 // The Lyapunov equation of a Newton step.
 #include "dense/division.h"
+#include "dense/joined.h"
 #include "equations/linear_equation.h"
 #include "equations/riccati/iterate.h"
 #include "kernels/gemm.h"
@@ -18,48 +19,58 @@ static double typical_pole(Job *job, Matrix a, Matrix e) {
   return larger(fabs(trace) / n, sqrt(c_abs(inner_product(job, new_op(job, ADJOINT, a), a)) / n));
 }
 
-// Writes the equation as N = ÂᴴNÂ + Ĉ, with Â = I + 2γEP and Ĉ = 2γPᴴCP for P = (A − γE)⁻¹, or
-// Â = AP and Ĉ = PᴴCP for P = E⁻¹. `stack` is [Â; Ĉ]. Returns how much that may amplify errors.
-static double make_stein_equation(Job *job, const Equation *eq, Matrix a, Matrix stack) {
+// The equation as N = ÂᴴNÂ + Ĉ, with Â = I + 2γEP and Ĉ = 2γPᴴCP for P = (A − γE)⁻¹, or with Â = AP
+// and Ĉ = PᴴCP for P = E⁻¹.
+typedef struct {
+  Matrix stack;     // [Â; Ĉ]
+  double gain;      // about ‖Ĉ‖/‖C‖
+  double condition; // how much forming them amplifies rounding errors
+} SteinEquation;
+
+static SteinEquation new_stein_equation(Job *job, const Equation *eq, Matrix a, Matrix c) {
   Index n = a.rows;
-  Matrix e = eq->problem.e, power = row_range(stack, 0, n), c = row_range(stack, n, n);
+  SteinEquation stein = {new_stacked(job, a, c), 1, 1};
+  Matrix e = eq->problem.e, power = row_range(stein.stack, 0, n);
   bool continuous = eq->problem.domain == CONTINUOUS;
-  copy_matrix(a, power);
-  if (!continuous && !is_present(e)) return 1;
+  if (!continuous && !is_present(e)) return stein;
   double gamma = continuous ? typical_pole(job, a, e) : 0.5;
   if (continuous && is_present(e)) add_scaled(job, -gamma, e, power);
   if (continuous && !is_present(e)) add_to_diagonal(c_real(-gamma), power);
   Matrix inverted = continuous ? power : e, p = new_inverse(job, inverted);
-  if (!is_present(p)) return INFINITY;
-  double condition = frobenius_norm(job, inverted) * frobenius_norm(job, p) / (double)n;
-  gemm(job, 2 * gamma, ADJOINT, p, PLAIN, new_product(job, PLAIN, c, PLAIN, p), 0, c);
+  if (!is_present(p)) return (SteinEquation){stein.stack, INFINITY, INFINITY};
+  double size = frobenius_norm(job, p), condition = frobenius_norm(job, inverted) * size / (double)n;
+  stein.gain = 2 * gamma * size * size / (double)n;
+  stein.condition = is_present(e) ? condition * condition : condition;
+  // A loop that is much slower than the plant is what cancellation has left.
+  if (continuous) stein.condition *= larger(1, pencil_size(job, eq->problem.a, e) / gamma);
+  gemm(job, 2 * gamma, ADJOINT, p, PLAIN, new_product(job, PLAIN, c, PLAIN, p), 0, row_range(stein.stack, n, n));
   set_identity(power);
   if (is_present(e))
     gemm(job, 2 * gamma, PLAIN, continuous ? e : a, PLAIN, p, continuous, power);
   else
     add_scaled(job, 2 * gamma, p, power);
-  return is_present(e) ? condition * condition : condition;
+  return stein;
 }
 
 // N = Σ (Âᵏ)ᴴĈÂᵏ, doubling the number of terms at each step (Smith, 1968).
 static bool sum_series(Job *job, const Equation *eq, Matrix a, Linearization *how, Matrix c) {
   Index n = a.rows;
-  Matrix stack = new_uninitialized(job, 2 * n, n, field_of(c)),
-         next = new_uninitialized(job, 2 * n, n, field_of(c));
-  Matrix power = row_range(stack, 0, n), sum = row_range(stack, n, n);
-  copy_matrix(c, sum);
-  double factor = make_stein_equation(job, eq, a, stack), terms = 1, total = 1;
+  SteinEquation stein = new_stein_equation(job, eq, a, c);
+  Matrix next = new_uninitialized(job, 2 * n, n, field_of(c));
+  Matrix power = row_range(stein.stack, 0, n), sum = row_range(stein.stack, n, n);
+  double terms = 1, total = 1; // about Σ‖Âᵏ‖²
   for (int step = 0; step < MOST_SQUARINGS; step++, terms *= 2) {
     double size = frobenius_norm(job, power), square = size * size;
     total += terms * square;
-    if (!(factor * total < MOST_AMPLIFICATION)) return false;
+    if (!(stein.condition * total < MOST_AMPLIFICATION)) return false;
     if (square <= TRUNCATION) {
-      how->amplification = factor * total;
+      how->inverse_norm = stein.gain * total;
+      how->amplification = stein.condition * total;
       how->accuracy = square + EPSILON * how->amplification;
       copy_matrix(sum, c);
       return true;
     }
-    gemm(job, 1, PLAIN, stack, PLAIN, power, 0, next);
+    gemm(job, 1, PLAIN, stein.stack, PLAIN, power, 0, next);
     gemm(job, 1, ADJOINT, power, PLAIN, row_range(next, n, n), 1, sum);
     copy_matrix(row_range(next, 0, n), power);
   }
@@ -76,7 +87,7 @@ static void solve_in_schur_form(Job *job, const Equation *eq, Matrix a, Lineariz
     least = smaller(least, stability_margin(domain, pencil.form.eigenvalues[i]));
     if (domain == CONTINUOUS) scale = larger(scale, c_abs(pencil.form.eigenvalues[i]));
   }
-  *how = (Linearization){true, INFINITY, INFINITY, least / scale};
+  *how = (Linearization){true, INFINITY, INFINITY, INFINITY, least / scale};
   if (largest_entry(c) == 0) return;
   scale_lines(pencil.scaling.left, c, pencil.scaling.left);
   solve_lyapunov(job, domain, &pencil.form, c);

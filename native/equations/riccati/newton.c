@@ -12,6 +12,7 @@ typedef struct {
   double length;    // ‖N‖
   double size;      // ‖N‖/‖X‖, before or after balancing, whichever is larger
   double gain_size; // likewise for K
+  double quadratic; // a bound on the term δKᴴWδK that the step neglects, over ‖N‖
 } Step;
 
 static double ratio_of(double part, double whole) { return part == 0 ? 0 : part / whole; }
@@ -24,7 +25,9 @@ static Step find_step(Job *job, const Equation *eq, const Iterate *it, Lineariza
   step.size = larger(ratio_of(scaled_norm(job, eq->left, step.n, eq->left),
                               scaled_norm(job, eq->left, it->x.high, eq->left)),
                      ratio_of(step.length, frobenius_norm(job, it->x.high)));
-  step.gain_size = ratio_of(frobenius_norm(job, step.gain_change), frobenius_norm(job, it->k));
+  double change = frobenius_norm(job, step.gain_change);
+  step.gain_size = ratio_of(change, frobenius_norm(job, it->k));
+  step.quadratic = is_present(it->weight) ? change * ratio_of(change * frobenius_norm(job, it->weight), step.length) : change;
   return step;
 }
 
@@ -35,9 +38,9 @@ static double error_after(Step step, double previous_length, const Linearization
   if (refine == REFINE_EXTENDED) return 8 * step.size;
   if (how->in_schur_form)
     return step.size * (previous_length < INFINITY ? larger(2 * contraction, 1.0 / 32) : 1);
-  double predicted = how->accuracy + how->amplification * step.size;
+  double predicted = how->accuracy + how->inverse_norm * step.quadratic;
   return step.size *
-         (previous_length < INFINITY ? smaller(predicted, larger(contraction, 1e-5)) : predicted);
+         (previous_length < INFINITY ? smaller(predicted, larger(contraction, 1e-3)) : predicted);
 }
 
 // Rounds X + N, for a small N that may be absent, and updates K and the residual to first order.
@@ -69,7 +72,7 @@ void refine_iterate(Job *job, const Equation *eq, const RiccatiOptions *options,
                     Linearization *how, Candidate *candidate) {
   RiccatiSolution *solution = &candidate->solution;
   bool moving = options->refine != REFINE_NONE && !it->fixed_gain;
-  Doubled best = new_doubled(job, eq->states, eq->states, field_of(it->residual));
+  Matrix best = solution->x;
   double previous = INFINITY, shortest = INFINITY;
   int setbacks = 0, steps = 0;
   solution->error = 1;
@@ -89,7 +92,7 @@ void refine_iterate(Job *job, const Equation *eq, const RiccatiOptions *options,
       shortest = step.length;
       solution->error = larger(smaller(2 * step.size, 1), EPSILON / 2);
       solution->refinements = steps;
-      copy_doubled(it->x, best);
+      copy_matrix(it->x.high, best);
     } else if (steps ==
                solution->refinements + 1) { // the steps are noise, of which the least is luck
       solution->error = larger(solution->error, smaller(step.size, 1));
@@ -108,8 +111,9 @@ void refine_iterate(Job *job, const Equation *eq, const RiccatiOptions *options,
       break;
     }
   }
-  if (solution->refinements < steps) {
-    copy_doubled(best, it->x);
+  if (solution->refinements < steps && shortest < INFINITY) {
+ copy_matrix(best, it->x.high);
+ set_zero(it->x.low);
     evaluate_or_fail(job, eq, it);
   }
   finish(job, eq, it, (Step){0}, candidate);

@@ -116,6 +116,16 @@ static bool is_critical(Job *job, const Equation *eq, const Iterate *it, Lineari
          fabs(margin) / 2;
 }
 
+// True if each wanted pole is there: Newton's method may have led to another solution.
+static bool has_poles(Index count, Spectrum s, const Complex *wanted) {
+  for (Index i = 0; i < count; i++) {
+    double distance = INFINITY;
+    for (Index j = 0; j < count; j++) distance = smaller(distance, c_abs(c_sub(s.poles[j], wanted[i])));
+    if (!(distance <= NEAR_BOUNDARY * c_abs(wanted[i]) + 1e-7 * s.scale)) return false;
+  }
+  return true;
+}
+
 void judge_iterate(Job *job, const Equation *eq, const RiccatiOptions *options, const Iterate *it,
                    Linearization *how, Candidate *candidate) {
   RiccatiSolution *solution = &candidate->solution;
@@ -124,9 +134,9 @@ void judge_iterate(Job *job, const Equation *eq, const RiccatiOptions *options, 
   Mark start = mark(job);
   Spectrum s = find_poles(job, eq, it->closed_loop, side, delicate);
   memcpy(solution->poles, s.poles, (size_t)eq->states * sizeof(Complex));
+  candidate->inside = options->poles ? has_poles(eq->states, s, options->poles) : s.margin >= -s.noise;
   release(job, start);
-  candidate->inside = options->poles || s.margin >= -s.noise;
-  if (!candidate->inside && s.margin < -NEAR_BOUNDARY * s.scale) return;
+  if (!candidate->inside && (options->poles || s.margin < -NEAR_BOUNDARY * s.scale)) return;
 
   if (delicate || options->with_condition)
     solution->condition = estimate_condition(job, eq, it, how);

@@ -8,11 +8,11 @@
 
 enum { MOST_GAIN_STEPS = 4 };
 
-Iterate new_iterate(Job *job, const Equation *eq) {
+Iterate new_iterate(Job *job, const Equation *eq, Matrix k) {
   Index n = eq->states, m = eq->inputs;
   Field field = field_of(eq->plant);
   Iterate it = {.x = new_doubled(job, n, n, field),
-                .k = new_uninitialized(job, has_inputs(&eq->problem) ? m : n, n, field),
+                .k = is_present(k) ? k : new_uninitialized(job, has_inputs(&eq->problem) ? m : n, n, field),
                 .closed_loop = new_uninitialized(job, n, n, field),
                 .residual = new_uninitialized(job, n, n, field)};
   if (has_inputs(&eq->problem)) {

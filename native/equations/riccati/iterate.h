@@ -17,8 +17,8 @@ typedef struct {
   double terms, balanced_terms; // the sum of the norms of the terms, before and after balancing
 } Iterate;
 
-// Room for an iterate, with X = 0.
-Iterate new_iterate(Job *job, const Equation *eq);
+// Room for an iterate, with X = 0. Its gain is kept in `k`, if that is present.
+Iterate new_iterate(Job *job, const Equation *eq, Matrix k);
 
 // Derives the rest from X, in doubled precision. Returns false if W is singular or X not finite.
 bool evaluate_iterate(Job *job, const Equation *eq, Iterate *it);

@@ -123,7 +123,7 @@ static void run_trial(Job *job, void *context) {
 
   Stage whole = job->stage;
   Mark start = mark(job);
-  Iterate it = new_iterate(job, eq);
+  Iterate it = new_iterate(job, eq, solution->k);
   Mark method_start = mark(job);
   enter_stage(job, whole, 0, 0.5);
   int warning_count = job->warning_count;
@@ -145,7 +145,7 @@ static void run_trial(Job *job, void *context) {
   judge_iterate(job, eq, search->options, &it, &how, candidate);
   job->stage = whole;
   copy_matrix(it.x.high, solution->x);
-  if (is_present(solution->k)) copy_matrix(it.k, solution->k);
+  
   release(job, start);
 }
 
@@ -188,7 +188,7 @@ static Failure run_trials(Job *job, Search *search) {
     Approach approach = search->trial.approach;
     if ((approach == CORRECTING || approach == RESCALED) && !is_present(search->best.solution.x))
       continue;
-    if (chosen && approach != OWN_GAIN && search->best.admissible &&
+    if (chosen && approach == WEIGHTED && search->best.admissible &&
         search->best.solution.error < 1e-6)
       break;
     Mark start = mark(job);

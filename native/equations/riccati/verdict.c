@@ -104,7 +104,7 @@ static bool is_critical(Job *job, const Equation *eq, const Iterate *it, Lineari
   jostle(job, other.problem.g, &state);
   make_hermitian(other.cost);
   make_hermitian(other.problem.g);
-  Iterate moved = new_iterate(job, &other);
+  Iterate moved = new_iterate(job, &other, no_matrix());
   copy_doubled(it->x, moved.x);
   if (!evaluate_iterate(job, &other, &moved)) return false;
   for (int step = 0; step < 2; step++) {

@@ -20,3 +20,4 @@ export {
   type RiccatiSolution,
 } from './riccati';
 export * from './subspace';
+export * from './schur';

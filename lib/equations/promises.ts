@@ -11,10 +11,12 @@ export const {
   dlyap,
   dlyapCholesky,
   dsylvester,
+  generalizedSchur,
   lqe,
   lqr,
   lyap,
   lyapCholesky,
   nonsymmetricRiccati,
+  schur,
   sylvester,
 } = promised(family);

@@ -5,7 +5,10 @@ import { hasReferenceData, referenceCases } from '../support/reference';
 import { codesOf, marginOf } from './equations';
 
 describe.skipIf(!hasReferenceData)('the published collections', () => {
-  test.each([['carex', care], ['darex', dare]])('%s', (name, solver) => {
+  test.each([
+    ['carex', care],
+    ['darex', dare],
+  ])('%s', (name, solver) => {
     for (const { id, problem, X, peerError, stabilityMargin } of referenceCases(name)) {
       const result = solver(problem);
       if (!X) {
@@ -17,7 +20,9 @@ describe.skipIf(!hasReferenceData)('the published collections', () => {
       expect(relativeError(result.X, matrix(X)), id).toBeLessThan(Math.max(2e-14, 2 * peer));
       expect(codesOf(result).includes('BOUNDARY_POLE'), id).toBe(stabilityMargin <= 0);
       if (stabilityMargin <= 1e-10) continue;
-      expect(relativeError(solver(problem, { refine: 'extended' }).X, matrix(X)), id).toBeLessThan(1e-14);
+      expect(relativeError(solver(problem, { refine: 'extended' }).X, matrix(X)), id).toBeLessThan(
+        1e-14,
+      );
     }
   });
 

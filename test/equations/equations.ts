@@ -1,10 +1,25 @@
 // The Riccati equations in plain algebra, and the examples that several tests use.
 import { care, dare } from 'symplect';
-import { add, adjoint, build, dense, diagonal, identity, multiply, norm, scale, solve, subtract, zeros } from '../support/algebra';
+import {
+  add,
+  adjoint,
+  build,
+  dense,
+  diagonal,
+  identity,
+  multiply,
+  norm,
+  scale,
+  solve,
+  subtract,
+  zeros,
+} from '../support/algebra';
 
 export const solverOf = (discrete) => (discrete ? dare : care);
 
-export const domains = [false, true].flatMap((discrete) => [false, true].map((complex) => ({ discrete, complex })));
+export const domains = [false, true].flatMap((discrete) =>
+  [false, true].map((complex) => ({ discrete, complex })),
+);
 
 /** The gain of X, and the terms of the equation's left side. */
 export function termsOf(discrete, problem, X) {
@@ -17,11 +32,14 @@ export function termsOf(discrete, problem, X) {
   return { K, terms: [...linear, scale(-1, multiply(adjoint(cross), K)), Q] };
 }
 
-export const residualOfTerms = (terms) => norm(add(...terms)) / terms.reduce((sum, term) => sum + norm(term), 0);
+export const residualOfTerms = (terms) =>
+  norm(add(...terms)) / terms.reduce((sum, term) => sum + norm(term), 0);
 
-export const residualOf = (discrete, problem, X) => residualOfTerms(termsOf(discrete, problem, X).terms);
+export const residualOf = (discrete, problem, X) =>
+  residualOfTerms(termsOf(discrete, problem, X).terms);
 
-export const marginOf = (discrete, poles) => Math.min(...poles.map(({ re, im }) => (discrete ? 1 - Math.hypot(re, im) : -re)));
+export const marginOf = (discrete, poles) =>
+  Math.min(...poles.map(({ re, im }) => (discrete ? 1 - Math.hypot(re, im) : -re)));
 
 export const codesOf = ({ warnings }) => warnings.map(({ code }) => code);
 
@@ -63,7 +81,18 @@ export function reflected(values) {
 }
 
 /** Laub's Example 2: neither controllable nor observable, but stabilizable and detectable. */
-export const barelyMinimal = { A: [[4, 3], [-4.5, -3.5]], B: [[1], [-1]], Q: [[9, 6], [6, 4]], R: 1 };
+export const barelyMinimal = {
+  A: [
+    [4, 3],
+    [-4.5, -3.5],
+  ],
+  B: [[1], [-1]],
+  Q: [
+    [9, 6],
+    [6, 4],
+  ],
+  R: 1,
+};
 
 /** Laub's Example 4: a string of vehicles. */
 export function vehicles(count) {
@@ -74,7 +103,23 @@ export function vehicles(count) {
 }
 
 /** Laub's Example 6: a chain of integrators, with X₁ₙ = √(qr). */
-export const integrators = (n, q = 1, r = 1) => ({ A: shiftMatrix(n), B: lastUnit(n), Q: build(n, n, (i, j) => q * +(i + j === 0)), R: r });
+export const integrators = (n, q = 1, r = 1) => ({
+  A: shiftMatrix(n),
+  B: lastUnit(n),
+  Q: build(n, n, (i, j) => q * +(i + j === 0)),
+  R: r,
+});
 
 /** An H∞ equation whose X is [2 1; 1 1], with the poles −ε ± i. */
-export const nearlyCritical = (e) => ({ A: [[3 - e, 1], [4, 2 - e]], B: [[1], [1]], Q: [[4 * e - 11, 2 * e - 5], [2 * e - 5, 2 * e - 2]], R: 1 });
+export const nearlyCritical = (e) => ({
+  A: [
+    [3 - e, 1],
+    [4, 2 - e],
+  ],
+  B: [[1], [1]],
+  Q: [
+    [4 * e - 11, 2 * e - 5],
+    [2 * e - 5, 2 * e - 2],
+  ],
+  R: 1,
+});

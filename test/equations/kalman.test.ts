@@ -1,6 +1,15 @@
 import { dlqe, generalizedSchur, lqe } from 'symplect';
 import { describe, expect, test } from 'vitest';
-import { add, adjoint, diagonal, identity, inverse, multiply, scale, subtract } from '../support/algebra';
+import {
+  add,
+  adjoint,
+  diagonal,
+  identity,
+  inverse,
+  multiply,
+  scale,
+  subtract,
+} from '../support/algebra';
 import { expectFailure, relativeError, spectrumError } from '../support/checks';
 import { seeded } from '../support/random';
 import { domains, marginOf, randomProblem, residualOfTerms } from './equations';
@@ -15,11 +24,17 @@ describe.each(domains)('discrete: $discrete, complex: $complex', ({ discrete, co
 
     const form = (left, middle, right) => multiply(left, middle, adjoint(right));
     const F = subtract(A, multiply(L, C));
-    const motion = discrete ? [form(F, P, F), scale(-1, form(E, P, E))] : [form(F, P, E), form(E, P, F)];
+    const motion = discrete
+      ? [form(F, P, F), scale(-1, form(E, P, E))]
+      : [form(F, P, E), form(E, P, F)];
     const cross = scale(-1, form(G, S, L));
-    expect(residualOfTerms([...motion, form(G, Q, G), form(L, R, L), cross, adjoint(cross)])).toBeLessThan(1e-14);
+    expect(
+      residualOfTerms([...motion, form(G, Q, G), form(L, R, L), cross, adjoint(cross)]),
+    ).toBeLessThan(1e-14);
     const weight = inverse(discrete ? add(R, form(C, P, C)) : R);
-    expect(relativeError(L, multiply(add(form(discrete ? A : E, P, C), multiply(G, S)), weight))).toBeLessThan(1e-11);
+    expect(
+      relativeError(L, multiply(add(form(discrete ? A : E, P, C), multiply(G, S)), weight)),
+    ).toBeLessThan(1e-11);
     expect(spectrumError(poles, generalizedSchur({ A: F, E }).eigenvalues, 1)).toBeLessThan(1e-9);
     expect(marginOf(discrete, poles)).toBeGreaterThan(0);
     if (!discrete) return;
@@ -35,7 +50,16 @@ test('a random walk in noise', () => {
 });
 
 test("a failure is told in the filter's terms", () => {
-  const hidden = { A: { re: diagonal([-1, 2]), im: diagonal([0, 3]) }, C: [1, 0], Q: identity(2), R: 1 };
+  const hidden = {
+    A: { re: diagonal([-1, 2]), im: diagonal([0, 3]) },
+    C: [1, 0],
+    Q: identity(2),
+    R: 1,
+  };
   expectFailure(() => lqe(hidden), 'NO_SOLUTION', /mode 2\+3i, .* C does not see/);
-  expectFailure(() => dlqe({ A: 1, C: 1, Q: 0, R: 1 }), 'NO_SOLUTION', /mode 1 on the unit circle, which the noise/);
+  expectFailure(
+    () => dlqe({ A: 1, C: 1, Q: 0, R: 1 }),
+    'NO_SOLUTION',
+    /mode 1 on the unit circle, which the noise/,
+  );
 });

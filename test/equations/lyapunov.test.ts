@@ -1,6 +1,17 @@
 import { dlyap, dlyapCholesky, dsylvester, lyap, lyapCholesky, matrix, sylvester } from 'symplect';
 import { describe, expect, test } from 'vitest';
-import { add, adjoint, build, diagonal, identity, inverse, multiply, scale, subtract, zeros } from '../support/algebra';
+import {
+  add,
+  adjoint,
+  build,
+  diagonal,
+  identity,
+  inverse,
+  multiply,
+  scale,
+  subtract,
+  zeros,
+} from '../support/algebra';
 import { expectFailure, normBelow, relativeError } from '../support/checks';
 import { seeded } from '../support/random';
 import { codesOf, domains, residualOfTerms } from './equations';
@@ -39,7 +50,12 @@ describe.each(domains)('discrete: $discrete, complex: $complex', ({ discrete, co
     expect(relativeError(multiply(inverse(D), result.X, inverse(D)), X)).toBeLessThan(1e-15);
   });
 
-  test.each([[1, 1], [2, 5], [9, 1], [20, 3]])('a Cholesky factor of order %i for %i inputs', (n, m) => {
+  test.each([
+    [1, 1],
+    [2, 5],
+    [9, 1],
+    [20, 3],
+  ])('a Cholesky factor of order %i for %i inputs', (n, m) => {
     const random = seeded(n);
     for (const withE of [false, true]) {
       const [pencil, B] = [stablePencil(random, n, withE), random.matrix(n, m, complex)];
@@ -55,7 +71,11 @@ describe.each(domains)('discrete: $discrete, complex: $complex', ({ discrete, co
     }
   });
 
-  test.each([[1, 4], [5, 2], [17, 30]])('Sylvester, %i×%i', (m, n) => {
+  test.each([
+    [1, 4],
+    [5, 2],
+    [17, 30],
+  ])('Sylvester, %i×%i', (m, n) => {
     const random = seeded(m);
     const [A, B, C] = [random.matrix(m), random.matrix(n, n, complex), random.matrix(m, n)];
     const { X } = (discrete ? dsylvester : sylvester)({ A, B, C });
@@ -65,13 +85,27 @@ describe.each(domains)('discrete: $discrete, complex: $complex', ({ discrete, co
 });
 
 test('a factor keeps what the Gramian would lose', () => {
-  const { R } = lyapCholesky({ A: scale(-0.5, identity(2)), B: [[1, 0], [1, 1e-12]] });
+  const { R } = lyapCholesky({
+    A: scale(-0.5, identity(2)),
+    B: [
+      [1, 0],
+      [1, 1e-12],
+    ],
+  });
   expect(R.get(1, 1) / 1e-12).toBeCloseTo(1, 3);
-  expect(dlyapCholesky({ A: diagonal([0.6, 0.1]), B: [8e200, 0] }).R.get(0, 0) / 1e201).toBeCloseTo(1, 14);
+  expect(dlyapCholesky({ A: diagonal([0.6, 0.1]), B: [8e200, 0] }).R.get(0, 0) / 1e201).toBeCloseTo(
+    1,
+    14,
+  );
 });
 
 test('a singular E in discrete time', () => {
-  expect(dlyap({ A: diagonal([0.5, 2]), E: diagonal([1, 0]), Q: diagonal([3, 8]) }).X.toArray()).toEqual([[4, 0], [0, -2]]);
+  expect(
+    dlyap({ A: diagonal([0.5, 2]), E: diagonal([1, 0]), Q: diagonal([3, 8]) }).X.toArray(),
+  ).toEqual([
+    [4, 0],
+    [0, -2],
+  ]);
 });
 
 test('empty and zero data', () => {
@@ -84,17 +118,44 @@ test('empty and zero data', () => {
 
 test('an equation without a unique solution names the eigenvalues', () => {
   const I = identity(2);
-  expectFailure(() => lyap({ A: [[0, 2], [-2, 0]], Q: zeros(2) }), 'NO_SOLUTION', /2i and its adjoint has -2i/);
+  expectFailure(
+    () =>
+      lyap({
+        A: [
+          [0, 2],
+          [-2, 0],
+        ],
+        Q: zeros(2),
+      }),
+    'NO_SOLUTION',
+    /2i and its adjoint has -2i/,
+  );
   expectFailure(() => lyap({ A: I, E: diagonal([1, 0]), Q: I }), 'NO_SOLUTION', /Infinity/);
-  expectFailure(() => dlyap({ A: diagonal([4, 0.25]), Q: I }), 'NO_SOLUTION', /4 and its adjoint has 0.25/);
+  expectFailure(
+    () => dlyap({ A: diagonal([4, 0.25]), Q: I }),
+    'NO_SOLUTION',
+    /4 and its adjoint has 0.25/,
+  );
   expectFailure(() => sylvester({ A: 3, B: -3, C: 1 }), 'NO_SOLUTION', /3 and B has -3/);
   expectFailure(() => dlyap({ A: diagonal([1, 0]), E: diagonal([2, 0]), Q: I }), 'SINGULAR_PENCIL');
-  expectFailure(() => dlyapCholesky({ A: diagonal([0.1, 3]), B: I }), 'NO_SOLUTION', /3, which is not stable/);
+  expectFailure(
+    () => dlyapCholesky({ A: diagonal([0.1, 3]), B: I }),
+    'NO_SOLUTION',
+    /3, which is not stable/,
+  );
 });
 
 test('one that is singular but for rounding is refused or warned of', () => {
   const random = seeded(3);
-  for (const T of [diagonal([0, -1, -2]), diagonal([1, -1, -3]), [[0, 1, 0], [0, 0, 0], [0, 0, -1]]]) {
+  for (const T of [
+    diagonal([0, -1, -2]),
+    diagonal([1, -1, -3]),
+    [
+      [0, 1, 0],
+      [0, 0, 0],
+      [0, 0, -1],
+    ],
+  ]) {
     for (let trial = 0; trial < 5; trial++) {
       const U = random.unitary(3);
       let codes;

@@ -1,16 +1,31 @@
 import { nonsymmetricRiccati, schur } from 'symplect';
 import { expect, test } from 'vitest';
-import { add, build, diagonal, identity, multiply, scale, subtract, zeros } from '../support/algebra';
+import {
+  add,
+  build,
+  diagonal,
+  identity,
+  multiply,
+  scale,
+  subtract,
+  zeros,
+} from '../support/algebra';
 import { expectFailure, relativeError, spectrumError } from '../support/checks';
 import { seeded } from '../support/random';
 import { residualOfTerms } from './equations';
 
-const residualOf = ({ A, B, C, D }, X) => residualOfTerms([multiply(X, C, X), scale(-1, multiply(X, D)), scale(-1, multiply(A, X)), B]);
+const residualOf = ({ A, B, C, D }, X) =>
+  residualOfTerms([multiply(X, C, X), scale(-1, multiply(X, D)), scale(-1, multiply(A, X)), B]);
 
 test.each([false, true])('a planted solution; complex: %s', (complex) => {
   const random = seeded(1);
-  for (const [m, n] of [[1, 1], [3, 7], [9, 2]]) {
-    const near = (k, centre) => add(scale(centre, identity(k)), scale(0.1, random.matrix(k, k, complex)));
+  for (const [m, n] of [
+    [1, 1],
+    [3, 7],
+    [9, 2],
+  ]) {
+    const near = (k, centre) =>
+      add(scale(centre, identity(k)), scale(0.1, random.matrix(k, k, complex)));
     const [X, C, loop] = [random.matrix(m, n, complex), random.matrix(n, m, complex), near(n, 4)];
     const [A, D] = [add(near(m, 1), multiply(X, C)), add(loop, multiply(C, X))];
     const B = subtract(add(multiply(X, D), multiply(A, X)), multiply(X, C, X));

@@ -1,15 +1,50 @@
 import { care, dare, dlqr, generalizedSchur, lqr, matrix } from 'symplect';
 import * as later from 'symplect/promises';
 import { describe, expect, test } from 'vitest';
-import { add, adjoint, block, blocks, build, diagonal, identity, inverse, multiply, norm, scale, subtract, zeros } from '../support/algebra';
+import {
+  add,
+  adjoint,
+  block,
+  blocks,
+  build,
+  diagonal,
+  identity,
+  inverse,
+  multiply,
+  norm,
+  scale,
+  subtract,
+  zeros,
+} from '../support/algebra';
 import { expectFailure, relativeError, spectrumError } from '../support/checks';
 import { seeded } from '../support/random';
-import { barelyMinimal, codesOf, domains, integrators, lastUnit, marginOf, nearlyCritical, plantedProblem, randomProblem, reflected, residualOf, shiftMatrix, solverOf, termsOf } from './equations';
+import {
+  barelyMinimal,
+  codesOf,
+  domains,
+  integrators,
+  lastUnit,
+  marginOf,
+  nearlyCritical,
+  plantedProblem,
+  randomProblem,
+  reflected,
+  residualOf,
+  shiftMatrix,
+  solverOf,
+  termsOf,
+} from './equations';
 
 describe.each(domains)('discrete: $discrete, complex: $complex', ({ discrete, complex }) => {
   const solver = solverOf(discrete);
 
-  test.each([[1, 1], [2, 3], [7, 2], [19, 5], [45, 12]])('%i states and %i inputs, with E and S', (n, m) => {
+  test.each([
+    [1, 1],
+    [2, 3],
+    [7, 2],
+    [19, 5],
+    [45, 12],
+  ])('%i states and %i inputs, with E and S', (n, m) => {
     const problem = randomProblem(seeded(n), n, m, complex);
     const result = solver(problem);
     const { X, K, poles } = result;
@@ -61,7 +96,12 @@ describe.each(domains)('discrete: $discrete, complex: $complex', ({ discrete, co
   test('Q = 0 mirrors the unstable modes and leaves the others', () => {
     const U = seeded(4).unitary(4, complex);
     const A = multiply(U, diagonal([2, 3, -0.5, -4]), adjoint(U));
-    const B = multiply(U, [[1, 0], [1, 1], [0, 1], [2, 1]]);
+    const B = multiply(U, [
+      [1, 0],
+      [1, 1],
+      [0, 1],
+      [2, 1],
+    ]);
     const { poles } = solver({ A, B, Q: zeros(4), R: identity(2) });
     const expected = discrete ? [1 / 2, 1 / 3, -0.5, -1 / 4] : [-2, -3, -0.5, -4];
     expect(spectrumError(poles, expected)).toBeLessThan(1e-10);
@@ -75,7 +115,8 @@ describe.each(domains)('discrete: $discrete, complex: $complex', ({ discrete, co
 
     // One pole changes sides, with its conjugate.
     const { poles } = solver(problem);
-    const direction = ({ re, im }) => (discrete ? Math.abs(Math.log(Math.hypot(re, im))) : Math.abs(re));
+    const direction = ({ re, im }) =>
+      discrete ? Math.abs(Math.log(Math.hypot(re, im))) : Math.abs(re);
     const moved = (z) => Math.abs(direction(z) - direction(poles[0])) < 1e-9;
     const solution = (z) => marginOf(discrete, [z]) > 0 !== moved(z);
     for (const method of ['auto', 'schur']) {
@@ -85,16 +126,20 @@ describe.each(domains)('discrete: $discrete, complex: $complex', ({ discrete, co
     }
   });
 
-  test.each(['auto', 'qz'])('the dual solution, after %s, is minus the inverse of the antistabilizing one', (method) => {
-    const problem = randomProblem(seeded(6), 5, 5, complex);
-    const { X } = solver(problem, { solution: 'antistabilizing' });
-    const expected = scale(-1, inverse(multiply(adjoint(problem.E), X, problem.E)));
-    expect(relativeError(solver(problem, { dual: true, method }).Y, expected)).toBeLessThan(1e-9);
-  });
+  test.each(['auto', 'qz'])(
+    'the dual solution, after %s, is minus the inverse of the antistabilizing one',
+    (method) => {
+      const problem = randomProblem(seeded(6), 5, 5, complex);
+      const { X } = solver(problem, { solution: 'antistabilizing' });
+      const expected = scale(-1, inverse(multiply(adjoint(problem.E), X, problem.E)));
+      expect(relativeError(solver(problem, { dual: true, method }).Y, expected)).toBeLessThan(1e-9);
+    },
+  );
 });
 
 describe('closed forms, to the last digits', () => {
-  const powers = (least, most) => Array.from({ length: most - least + 1 }, (_, k) => 10 ** (least + k));
+  const powers = (least, most) =>
+    Array.from({ length: most - least + 1 }, (_, k) => 10 ** (least + k));
   const expectX = (solver, problem, exact) => {
     for (const refine of ['auto', 'extended']) {
       expect(relativeError(solver(problem, { refine }).X, matrix(exact))).toBeLessThan(2e-15);
@@ -104,29 +149,73 @@ describe('closed forms, to the last digits', () => {
   test.each(powers(-12, 0))('an input that fades to %f', (e) => {
     const t = Math.hypot(1, e);
     const cross = 1 / (2 + t);
-    const exact = [[(1 + t) / e ** 2, cross], [cross, (1 - (e * cross) ** 2) / 4]];
-    expectX(care, { A: diagonal([1, -2]), B: [e, 0], Q: [[1, 1], [1, 1]], R: 1 }, exact);
+    const exact = [
+      [(1 + t) / e ** 2, cross],
+      [cross, (1 - (e * cross) ** 2) / 4],
+    ];
+    expectX(
+      care,
+      {
+        A: diagonal([1, -2]),
+        B: [e, 0],
+        Q: [
+          [1, 1],
+          [1, 1],
+        ],
+        R: 1,
+      },
+      exact,
+    );
   });
 
   test.each(powers(-10, 10))('a coupling of %f', (e) => {
-    const problem = { A: [[0, e], [0, 0]], B: [0, 1], Q: identity(2), R: 1 };
+    const problem = {
+      A: [
+        [0, e],
+        [0, 0],
+      ],
+      B: [0, 1],
+      Q: identity(2),
+      R: 1,
+    };
     const t = Math.sqrt(1 + 2 * e);
-    expectX(care, problem, [[t / e, 1], [1, t]]);
+    expectX(care, problem, [
+      [t / e, 1],
+      [1, t],
+    ]);
     expectX(dare, problem, diagonal([1, 1 + e * e]));
   });
 
   test.each(powers(-10, 12))('an input that costs %f', (R) => {
     expectX(dare, { ...barelyMinimal, R }, scale((1 + Math.sqrt(1 + 4 * R)) / 2, barelyMinimal.Q));
-    expectX(dare, { A: shiftMatrix(9), B: lastUnit(9), Q: identity(9), R }, build(9, 9, (i, j) => +(i === j) * (i + 1)));
+    expectX(
+      dare,
+      { A: shiftMatrix(9), B: lastUnit(9), Q: identity(9), R },
+      build(9, 9, (i, j) => +(i === j) * (i + 1)),
+    );
   });
 
   test.each([0, 10, 20, 30, 40])('poles 2^−%i from the axis', (k) => {
-    expectX(care, nearlyCritical(2 ** -k), [[2, 1], [1, 1]]);
+    expectX(care, nearlyCritical(2 ** -k), [
+      [2, 1],
+      [1, 1],
+    ]);
   });
 
   test.each([1e-150, 1e150])('time in units of %f', (t) => {
-    const problem = { A: [[0, t], [0, 0]], B: [0, t], Q: diagonal([t, 2 * t]), R: t };
-    expectX(care, problem, [[2, 1], [1, 2]]);
+    const problem = {
+      A: [
+        [0, t],
+        [0, 0],
+      ],
+      B: [0, t],
+      Q: diagonal([t, 2 * t]),
+      R: t,
+    };
+    expectX(care, problem, [
+      [2, 1],
+      [1, 2],
+    ]);
   });
 
   test('identity data', () => {
@@ -140,7 +229,11 @@ describe('closed forms, to the last digits', () => {
   test('no input, or no cost', () => {
     expectX(care, { A: -2, B: zeros(1, 0), Q: 1, R: zeros(0) }, 0.25);
     expectX(dare, { A: 0.5, B: 0, Q: 3, R: 1 }, 4);
-    expect(care({ A: -1, B: 1, Q: 0, R: 1 })).toMatchObject({ residual: 0, poles: [{ re: -1, im: 0 }], warnings: [] });
+    expect(care({ A: -1, B: 1, Q: 0, R: 1 })).toMatchObject({
+      residual: 0,
+      poles: [{ re: -1, im: 0 }],
+      warnings: [],
+    });
   });
 
   test.each([1e-12, 1e-20])('the gain of two inputs that do the same and cost %f', (r) => {
@@ -174,7 +267,15 @@ test('no states', () => {
 describe('poles on the boundary', () => {
   test('the solution that touches it is returned, with a warning', () => {
     const result = care(nearlyCritical(0));
-    expect(relativeError(result.X, matrix([[2, 1], [1, 1]]))).toBeLessThan(1e-13);
+    expect(
+      relativeError(
+        result.X,
+        matrix([
+          [2, 1],
+          [1, 1],
+        ]),
+      ),
+    ).toBeLessThan(1e-13);
     expect(codesOf(result)).toEqual(['BOUNDARY_POLE']);
     for (const scalar of [care({ A: 1, B: 1, Q: -1, R: 1 }), dare({ A: 2, B: 1, Q: -1, R: 1 })]) {
       expect(scalar.X.get(0, 0)).toBeCloseTo(1, 14);
@@ -189,7 +290,15 @@ describe('poles on the boundary', () => {
       const U = random.unitary(2, trial % 3 === 0);
       const turned = (M) => multiply(adjoint(U), M, U);
       const result = care({ A: turned(A), B: multiply(adjoint(U), B), Q: turned(Q), R: 1 });
-      expect(relativeError(result.X, turned([[2, 1], [1, 1]]))).toBeLessThan(1e-6);
+      expect(
+        relativeError(
+          result.X,
+          turned([
+            [2, 1],
+            [1, 1],
+          ]),
+        ),
+      ).toBeLessThan(1e-6);
       expect(codesOf(result)).toContain('BOUNDARY_POLE');
     }
   });
@@ -220,64 +329,163 @@ describe('the evidence', () => {
   });
 });
 
-describe.each(domains)('no solution; discrete: $discrete, complex: $complex', ({ discrete, complex }) => {
-  const solver = solverOf(discrete);
-  const edge = discrete ? 1 : 0;
+describe.each(domains)(
+  'no solution; discrete: $discrete, complex: $complex',
+  ({ discrete, complex }) => {
+    const solver = solverOf(discrete);
+    const edge = discrete ? 1 : 0;
 
-  /** A system in which `modes` is out of B's reach, in random coordinates. */
-  function unreached(random, modes) {
-    const [n, k] = [5, modes.rows];
-    const U = random.unitary(n + k, complex);
-    const A = blocks([[random.matrix(n), random.matrix(n, k)], [zeros(k, n), modes]]);
-    return { A: multiply(U, A, adjoint(U)), B: multiply(block(U, 0, 0, n + k, n), random.matrix(n, 2)) };
-  }
-
-  test.each([
-    [/mode 2\.5,/, [[2.5]]],
-    [/mode 1\+2i,|mode 1-2i,/, [[1, 2], [-2, 1]]],
-    [discrete ? /mode 1,/ : /mode 0,/, [[edge]]],
-    [/not stabilizable/, [[edge, 1], [0, edge]]],
-  ])('B misses a mode: %s', (message, modes) => {
-    const random = seeded(9);
-    for (let trial = 0; trial < 3; trial++) {
-      const { A, B } = unreached(random, matrix(modes));
-      expectFailure(() => solver({ A, B, Q: identity(A.rows), R: identity(2) }), 'NO_SOLUTION', message);
+    /** A system in which `modes` is out of B's reach, in random coordinates. */
+    function unreached(random, modes) {
+      const [n, k] = [5, modes.rows];
+      const U = random.unitary(n + k, complex);
+      const A = blocks([
+        [random.matrix(n), random.matrix(n, k)],
+        [zeros(k, n), modes],
+      ]);
+      return {
+        A: multiply(U, A, adjoint(U)),
+        B: multiply(block(U, 0, 0, n + k, n), random.matrix(n, 2)),
+      };
     }
-  });
 
-  test('Q misses a mode on the boundary', () => {
-    const random = seeded(10);
-    for (const modes of [[[edge]], [[0, 1], [-1, 0]]]) {
-      const dual = unreached(random, matrix(modes));
-      const problem = { A: adjoint(dual.A), B: random.matrix(dual.A.rows, 3), Q: multiply(dual.B, adjoint(dual.B)), R: identity(3) };
-      expectFailure(() => solver(problem), 'NO_SOLUTION', /mode (0|1|-?1i) on the .* Q does not see/);
-    }
-    const A = add(shiftMatrix(2), scale(edge, identity(2)));
-    expectFailure(() => solver({ A, B: [0, 1], Q: zeros(2), R: 1 }), 'NO_SOLUTION', /Q does not see/);
-  });
+    test.each([
+      [/mode 2\.5,/, [[2.5]]],
+      [
+        /mode 1\+2i,|mode 1-2i,/,
+        [
+          [1, 2],
+          [-2, 1],
+        ],
+      ],
+      [discrete ? /mode 1,/ : /mode 0,/, [[edge]]],
+      [
+        /not stabilizable/,
+        [
+          [edge, 1],
+          [0, edge],
+        ],
+      ],
+    ])('B misses a mode: %s', (message, modes) => {
+      const random = seeded(9);
+      for (let trial = 0; trial < 3; trial++) {
+        const { A, B } = unreached(random, matrix(modes));
+        expectFailure(
+          () => solver({ A, B, Q: identity(A.rows), R: identity(2) }),
+          'NO_SOLUTION',
+          message,
+        );
+      }
+    });
 
-  test('γ below the H∞ norm; just above it, X exists', () => {
-    const U = seeded(11).unitary(3, complex);
-    const A = multiply(U, diagonal(discrete ? [0.5, 0.1, -0.2] : [-0.5, -2, -3]), adjoint(U));
-    const boundedReal = (gamma) => ({ A, B: U, Q: identity(3), R: scale(-(gamma ** 2), identity(3)) });
-    for (const gap of [1e-1, 1e-5, 1e-9]) {
-      expectFailure(() => solver(boundedReal(2 * (1 - gap))), 'NO_SOLUTION', /pencil has the eigenvalue/);
-      const result = solver(boundedReal(2 * (1 + gap)));
-      expect(marginOf(discrete, result.poles)).toBeGreaterThan(0);
-      expect(codesOf(result)).not.toContain('BOUNDARY_POLE');
-    }
-  });
-});
+    test('Q misses a mode on the boundary', () => {
+      const random = seeded(10);
+      for (const modes of [
+        [[edge]],
+        [
+          [0, 1],
+          [-1, 0],
+        ],
+      ]) {
+        const dual = unreached(random, matrix(modes));
+        const problem = {
+          A: adjoint(dual.A),
+          B: random.matrix(dual.A.rows, 3),
+          Q: multiply(dual.B, adjoint(dual.B)),
+          R: identity(3),
+        };
+        expectFailure(
+          () => solver(problem),
+          'NO_SOLUTION',
+          /mode (0|1|-?1i) on the .* Q does not see/,
+        );
+      }
+      const A = add(shiftMatrix(2), scale(edge, identity(2)));
+      expectFailure(
+        () => solver({ A, B: [0, 1], Q: zeros(2), R: 1 }),
+        'NO_SOLUTION',
+        /Q does not see/,
+      );
+    });
+
+    test('γ below the H∞ norm; just above it, X exists', () => {
+      const U = seeded(11).unitary(3, complex);
+      const A = multiply(U, diagonal(discrete ? [0.5, 0.1, -0.2] : [-0.5, -2, -3]), adjoint(U));
+      const boundedReal = (gamma) => ({
+        A,
+        B: U,
+        Q: identity(3),
+        R: scale(-(gamma ** 2), identity(3)),
+      });
+      for (const gap of [1e-1, 1e-5, 1e-9]) {
+        expectFailure(
+          () => solver(boundedReal(2 * (1 - gap))),
+          'NO_SOLUTION',
+          /pencil has the eigenvalue/,
+        );
+        const result = solver(boundedReal(2 * (1 + gap)));
+        expect(marginOf(discrete, result.poles)).toBeGreaterThan(0);
+        expect(codesOf(result)).not.toContain('BOUNDARY_POLE');
+      }
+    });
+  },
+);
 
 describe('bad input', () => {
   const good = integrators(2);
 
   test.each([
     [care, { ...good, R: 0 }, 'NO_SOLUTION', /R is singular.*lure/],
-    [care, { ...good, B: identity(2), R: [[1, 3], [3, 9]] }, 'NO_SOLUTION', /R is singular/],
-    [dare, { ...good, E: [[1, 2], [2, 4]] }, 'NO_SOLUTION', /E is singular/],
-    [dare, { ...good, B: [[0, 0], [1, 1]], R: zeros(2) }, 'SINGULAR_PENCIL', /inputs/],
-    [care, { ...good, Q: [[1, 1], [0, 1]] }, 'NOT_STRUCTURED', /Q is not symmetric/],
+    [
+      care,
+      {
+        ...good,
+        B: identity(2),
+        R: [
+          [1, 3],
+          [3, 9],
+        ],
+      },
+      'NO_SOLUTION',
+      /R is singular/,
+    ],
+    [
+      dare,
+      {
+        ...good,
+        E: [
+          [1, 2],
+          [2, 4],
+        ],
+      },
+      'NO_SOLUTION',
+      /E is singular/,
+    ],
+    [
+      dare,
+      {
+        ...good,
+        B: [
+          [0, 0],
+          [1, 1],
+        ],
+        R: zeros(2),
+      },
+      'SINGULAR_PENCIL',
+      /inputs/,
+    ],
+    [
+      care,
+      {
+        ...good,
+        Q: [
+          [1, 1],
+          [0, 1],
+        ],
+      },
+      'NOT_STRUCTURED',
+      /Q is not symmetric/,
+    ],
     [care, { ...good, R: identity(2) }, 'INVALID_INPUT', /R is 2×2, but it must be 1×1/],
     [care, { ...good, G: identity(2) }, 'INVALID_INPUT', /both G and B/],
     [care, { ...good, R: undefined }, 'INVALID_INPUT', /R is missing/],
@@ -289,11 +497,22 @@ describe('bad input', () => {
   test('a solution that is not there, or not for this method', () => {
     expectFailure(() => care(barelyMinimal, { solution: 'antistabilizing' }), 'NO_SOLUTION');
     expectFailure(() => care(good, { solution: () => true }), 'INVALID_INPUT', /chose 4 of the 4/);
-    expectFailure(() => care(good, { solution: ({ re, im }) => re * im > 0 }), 'NO_SOLUTION', /conjugate/);
+    expectFailure(
+      () => care(good, { solution: ({ re, im }) => re * im > 0 }),
+      'NO_SOLUTION',
+      /conjugate/,
+    );
     const mirrored = { A: diagonal([1, 2]), B: [1, 1], Q: identity(2), R: 1 };
     const fastest = Math.max(...care(mirrored).poles.map(({ re }) => -re));
-    expectFailure(() => care(mirrored, { solution: ({ re }) => Math.abs(re) > 0.99 * fastest }), 'NO_SOLUTION');
-    expectFailure(() => care(good, { solution: 'antistabilizing', method: 'sign' }), 'INVALID_INPUT', /'schur' and 'qz'/);
+    expectFailure(
+      () => care(mirrored, { solution: ({ re }) => Math.abs(re) > 0.99 * fastest }),
+      'NO_SOLUTION',
+    );
+    expectFailure(
+      () => care(good, { solution: 'antistabilizing', method: 'sign' }),
+      'INVALID_INPUT',
+      /'schur' and 'qz'/,
+    );
   });
 });
 
@@ -309,7 +528,10 @@ test('a promise gives the same bits, and reads its input at once', async () => {
 
 test('memory stays within 40n² doubles', () => {
   const n = 64;
-  for (const [solver, m] of [[care, n / 4], [dare, n]]) {
+  for (const [solver, m] of [
+    [care, n / 4],
+    [dare, n],
+  ]) {
     const problem = randomProblem(seeded(13), n, m, false);
     expect(solver(problem, { maxMemory: 8 * 40 * n * n }).residual).toBeLessThan(1e-14);
   }

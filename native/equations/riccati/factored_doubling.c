@@ -54,7 +54,8 @@ static void append_and_compress(Job *job, Factor *f, Matrix more) {
   Matrix rows = new_op(job, ADJOINT, new_beside(job, columns_of(*f), more));
   if (is_empty(rows)) return;
   double *sizes = NEW(job, double, rows.cols);
-  for (Index j = 0; j < rows.cols; j++) sizes[j] = nearest_power_of_two(largest_entry(column(rows, j)));
+  for (Index j = 0; j < rows.cols; j++)
+    sizes[j] = nearest_power_of_two(largest_entry(column(rows, j)));
   scale_lines(NULL, rows, new_reciprocals(job, sizes, rows.cols));
   Qr qr = qr_factor_pivoted(job, rows, rows.cols);
   f->rank = qr_rank(qr, EPSILON);

@@ -11,10 +11,11 @@ enum { MOST_GAIN_STEPS = 4 };
 Iterate new_iterate(Job *job, const Equation *eq, Matrix k) {
   Index n = eq->states, m = eq->inputs;
   Field field = field_of(eq->plant);
-  Iterate it = {.x = new_doubled(job, n, n, field),
-                .k = is_present(k) ? k : new_uninitialized(job, has_inputs(&eq->problem) ? m : n, n, field),
-                .closed_loop = new_uninitialized(job, n, n, field),
-                .residual = new_uninitialized(job, n, n, field)};
+  Iterate it = {
+      .x = new_doubled(job, n, n, field),
+      .k = is_present(k) ? k : new_uninitialized(job, has_inputs(&eq->problem) ? m : n, n, field),
+      .closed_loop = new_uninitialized(job, n, n, field),
+      .residual = new_uninitialized(job, n, n, field)};
   if (has_inputs(&eq->problem)) {
     it.weight = new_uninitialized(job, m, m, field);
     it.inverse_weight = new_doubled(job, m, m, field);
@@ -39,14 +40,22 @@ static Doubled new_dissipation_matrix(Job *job, const Equation *eq, Iterate *it)
   Doubled plant = as_doubled(eq->plant), e = as_doubled(eq->problem.e);
   Mark start = mark(job);
   if (eq->problem.domain == CONTINUOUS) {
-    add_doubled_product(job, 1, ADJOINT, plant, new_x_times_e(job, eq, it), doubled_block(m, 0, 0, size, n));
+    add_doubled_product(job, 1, ADJOINT, plant, new_x_times_e(job, eq, it),
+                        doubled_block(m, 0, 0, size, n));
     count_term(job, eq, it, 2, m11.high);
     add_doubled(1, new_doubled_op(job, ADJOINT, m11), m11);
   } else {
-    add_doubled_product(job, 1, ADJOINT, plant, new_doubled_product(job, PLAIN, it->x, plant), m);
+    Doubled a = as_doubled(eq->problem.a), b = as_doubled(eq->problem.b);
+    add_doubled_product(job, 1, ADJOINT, plant, new_doubled_product(job, PLAIN, it->x, a),
+                        doubled_block(m, 0, 0, size, n));
+    release(job, start);
+    add_doubled_product(job, 1, ADJOINT, b, new_doubled_product(job, PLAIN, it->x, b),
+                        doubled_block(m, n, n, eq->inputs, eq->inputs));
     count_term(job, eq, it, 1, m11.high);
     release(job, start);
- Doubled exe = is_present(e.high) ? new_doubled_product(job, ADJOINT, e, new_x_times_e(job, eq, it)) : it->x;
+    Doubled exe = is_present(e.high)
+                      ? new_doubled_product(job, ADJOINT, e, new_x_times_e(job, eq, it))
+                      : it->x;
     count_term(job, eq, it, 1, exe.high);
     add_doubled(-1, exe, m11);
   }
@@ -105,15 +114,18 @@ static bool eliminate_gain(Job *job, const Equation *eq, Iterate *it, Doubled m)
   Doubled t = doubled_block(m, n, 0, inputs, n), w = doubled_block(m, n, n, inputs, inputs);
   Doubled m11 = doubled_block(m, 0, 0, n, n);
   copy_matrix(w.high, it->weight);
+  Mark start = mark(job);
   if (!it->fixed_gain) {
     if (!invert_weight(job, it, w)) return false;
     copy_matrix(divide_by_weight(job, it, t), it->k);
+    release(job, start);
   }
   Doubled defect = new_gain_defect(job, t, w, it->k);
   Matrix change = divide_by_weight(job, it, defect);
   for (int step = 0; it->stiff && step < MOST_GAIN_STEPS; step++) {
     if (!(frobenius_norm(job, change) > 1e-14 * frobenius_norm(job, it->k))) break;
     add_scaled(job, 1, change, it->k);
+    release(job, start);
     defect = new_gain_defect(job, t, w, it->k);
     change = divide_by_weight(job, it, defect);
   }
@@ -142,7 +154,8 @@ bool evaluate_iterate(Job *job, const Equation *eq, Iterate *it) {
   if (has_inputs(p)) {
     regular = eliminate_gain(job, eq, it, m);
   } else {
-    Doubled xe = new_x_times_e(job, eq, it), k = new_doubled_product(job, PLAIN, as_doubled(p->g), xe);
+    Doubled xe = new_x_times_e(job, eq, it),
+            k = new_doubled_product(job, PLAIN, as_doubled(p->g), xe);
     add_doubled_product(job, -1, ADJOINT, xe, k, m);
     copy_matrix(k.high, it->k);
     copy_matrix(m.high, it->residual);

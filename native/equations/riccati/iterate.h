@@ -37,9 +37,9 @@ void add_linearized(Job *job, const Equation *eq, const Iterate *it, Matrix n, M
 // failed once; from then on in Schur form.
 typedef struct {
   bool in_schur_form;
-  double inverse_norm; // a rough ‖ℒ⁻¹‖; like the next two, infinite in Schur form
+  double inverse_norm;  // a rough ‖ℒ⁻¹‖; like the next two, infinite in Schur form
   double amplification; // that, times the size of the terms that make up ℒ
-  double accuracy; // the relative error of the latest solution
+  double accuracy;      // the relative error of the latest solution
   double margin;        // in Schur form: the least margin of stability, relative to A_c
 } Linearization;
 

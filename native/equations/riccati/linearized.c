@@ -38,12 +38,14 @@ static SteinEquation new_stein_equation(Job *job, const Equation *eq, Matrix a, 
   if (continuous && !is_present(e)) add_to_diagonal(c_real(-gamma), power);
   Matrix inverted = continuous ? power : e, p = new_inverse(job, inverted);
   if (!is_present(p)) return (SteinEquation){stein.stack, INFINITY, INFINITY};
-  double size = frobenius_norm(job, p), condition = frobenius_norm(job, inverted) * size / (double)n;
+  double size = frobenius_norm(job, p),
+         condition = frobenius_norm(job, inverted) * size / (double)n;
   stein.gain = 2 * gamma * size * size / (double)n;
   stein.condition = is_present(e) ? condition * condition : condition;
   // A loop that is much slower than the plant is what cancellation has left.
   if (continuous) stein.condition *= larger(1, pencil_size(job, eq->problem.a, e) / gamma);
-  gemm(job, 2 * gamma, ADJOINT, p, PLAIN, new_product(job, PLAIN, c, PLAIN, p), 0, row_range(stein.stack, n, n));
+  gemm(job, 2 * gamma, ADJOINT, p, PLAIN, new_product(job, PLAIN, c, PLAIN, p), 0,
+       row_range(stein.stack, n, n));
   set_identity(power);
   if (is_present(e))
     gemm(job, 2 * gamma, PLAIN, continuous ? e : a, PLAIN, p, continuous, power);

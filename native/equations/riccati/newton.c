@@ -27,7 +27,9 @@ static Step find_step(Job *job, const Equation *eq, const Iterate *it, Lineariza
                      ratio_of(step.length, frobenius_norm(job, it->x.high)));
   double change = frobenius_norm(job, step.gain_change);
   step.gain_size = ratio_of(change, frobenius_norm(job, it->k));
-  step.quadratic = is_present(it->weight) ? change * ratio_of(change * frobenius_norm(job, it->weight), step.length) : change;
+  step.quadratic = is_present(it->weight)
+                       ? change * ratio_of(change * frobenius_norm(job, it->weight), step.length)
+                       : change;
   return step;
 }
 
@@ -112,8 +114,8 @@ void refine_iterate(Job *job, const Equation *eq, const RiccatiOptions *options,
     }
   }
   if (solution->refinements < steps && shortest < INFINITY) {
- copy_matrix(best, it->x.high);
- set_zero(it->x.low);
+    copy_matrix(best, it->x.high);
+    set_zero(it->x.low);
     evaluate_or_fail(job, eq, it);
   }
   finish(job, eq, it, (Step){0}, candidate);

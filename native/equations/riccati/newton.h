@@ -13,7 +13,8 @@ typedef struct {
 } Candidate;
 
 // Refines the iterate as the options ask, and fills in the candidate's errors and residuals. Then
-// the iterate holds the final X and K; the candidate's X has served as scratch. Fails with NO_CONVERGENCE if it cannot even be evaluated.
+// the iterate holds the final X and K; the candidate's X has served as scratch. Fails with
+// NO_CONVERGENCE if it cannot even be evaluated.
 void refine_iterate(Job *job, const Equation *eq, const RiccatiOptions *options, Iterate *it,
                     Linearization *how, Candidate *candidate);
 

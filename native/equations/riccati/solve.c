@@ -145,7 +145,7 @@ static void run_trial(Job *job, void *context) {
   judge_iterate(job, eq, search->options, &it, &how, candidate);
   job->stage = whole;
   copy_matrix(it.x.high, solution->x);
-  
+
   release(job, start);
 }
 

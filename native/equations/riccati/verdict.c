@@ -120,7 +120,8 @@ static bool is_critical(Job *job, const Equation *eq, const Iterate *it, Lineari
 static bool has_poles(Index count, Spectrum s, const Complex *wanted) {
   for (Index i = 0; i < count; i++) {
     double distance = INFINITY;
-    for (Index j = 0; j < count; j++) distance = smaller(distance, c_abs(c_sub(s.poles[j], wanted[i])));
+    for (Index j = 0; j < count; j++)
+      distance = smaller(distance, c_abs(c_sub(s.poles[j], wanted[i])));
     if (!(distance <= NEAR_BOUNDARY * c_abs(wanted[i]) + 1e-7 * s.scale)) return false;
   }
   return true;
@@ -134,7 +135,8 @@ void judge_iterate(Job *job, const Equation *eq, const RiccatiOptions *options, 
   Mark start = mark(job);
   Spectrum s = find_poles(job, eq, it->closed_loop, side, delicate);
   memcpy(solution->poles, s.poles, (size_t)eq->states * sizeof(Complex));
-  candidate->inside = options->poles ? has_poles(eq->states, s, options->poles) : s.margin >= -s.noise;
+  candidate->inside =
+      options->poles ? has_poles(eq->states, s, options->poles) : s.margin >= -s.noise;
   release(job, start);
   if (!candidate->inside && (options->poles || s.margin < -NEAR_BOUNDARY * s.scale)) return;
 

@@ -10,6 +10,7 @@ extern const Routine hamiltonian_routines[];
 extern const Routine hamiltonian_matrix_routines[];
 extern const Routine hamiltonian_form_routines[];
 extern const Routine hamiltonian_step_routines[];
+extern const Routine graph_routines[];
 extern const Routine equation_routines[];
 extern const Routine periodic_equation_routines[];
 extern const Routine sparse_routines[];
@@ -27,6 +28,7 @@ static const Routine *const families[] = {
     hamiltonian_matrix_routines, //
     hamiltonian_form_routines,   //
     hamiltonian_step_routines,   //
+    graph_routines,              //
     equation_routines,           //
     periodic_equation_routines,  //
     sparse_routines,             //

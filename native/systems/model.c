@@ -1,0 +1,85 @@
+#include "systems/model.h"
+
+#include "kernels/entrywise.h"
+#include "systems/response.h"
+
+Model new_model(Job *job, StateSpace system, StateChoice states) {
+  // Pruning would hide a singular pencil, so a descriptor system is pruned once E is gone.
+  bool prune = states == LINKED_STATES;
+  Model model = {.given = new_ordered_system(job, system, prune && !is_present(system.e))};
+  balance_system(job, model.given);
+  model.proper = model.given;
+  if (is_present(system.e)) {
+    SplitSystem split = split_system(job, model.given);
+    absorb_descriptor(job, &split.proper, 1e-4);
+    model.proper = new_ordered_system(job, split.proper, prune);
+    balance_system(job, model.proper);
+    model.degree = split.degree;
+    model.slope = split.slope;
+  }
+  model.hessenberg = new_hessenberg_system(job, model.proper);
+  model.poles = new_poles(job, model.hessenberg);
+  model.pole_count = model.proper.a.rows;
+  model.scale = pole_scale(job, model.proper);
+  if (model.degree > 0 && system.domain == DISCRETE) {
+    model.proper = model.given;
+    model.hessenberg = new_hessenberg_system(job, model.given);
+  }
+  return model;
+}
+
+// No threshold on real parts decides here. It only picks the few poles that are put to the test;
+// those of a Jordan block scatter, hence its width.
+double find_boundary_pole(Job *job, const Model *model) {
+  enum { MOST_TESTS = 4 };
+  TimeDomain domain = model->given.domain;
+  double tested = -1;
+  for (int test = 0; test < MOST_TESTS; test++) {
+    double least = 1e-4 * larger(model->scale, domain == DISCRETE), frequency = NAN;
+    for (Index i = 0; i < model->pole_count; i++) {
+      double distance = fabs(stability_margin(domain, model->poles[i]));
+      if (distance <= tested || distance > least) continue;
+      least = distance;
+      frequency = nearest_frequency(domain, model->poles[i]);
+    }
+    if (isnan(frequency)) break;
+    Complex point = boundary_point(domain, frequency);
+    if (determinant_condition(job, model->given, point) >= SINGULAR_CONDITION) return frequency;
+    tested = least;
+  }
+  return NAN;
+}
+
+Complex least_stable_pole(const Model *model) {
+  TimeDomain domain = model->given.domain;
+  Complex worst = c_real(domain == CONTINUOUS ? -INFINITY : 0);
+  for (Index i = 0; i < model->pole_count; i++)
+    if (stability_margin(domain, model->poles[i]) < stability_margin(domain, worst))
+      worst = model->poles[i];
+  return worst;
+}
+
+bool has_stable_poles(Job *job, const Model *model) {
+  return stability_margin(model->given.domain, least_stable_pole(model)) > 0 &&
+         isnan(find_boundary_pole(job, model));
+}
+
+double distance_to_poles(const Model *model, double frequency) {
+  Complex point = boundary_point(model->given.domain, frequency);
+  double least = INFINITY;
+  for (Index i = 0; i < model->pole_count; i++)
+    least = smaller(c_abs(c_sub(model->poles[i], point)), least);
+  return least;
+}
+
+Rates pole_rates(const Model *model) {
+  TimeDomain domain = model->given.domain;
+  Rates rates = domain == CONTINUOUS ? (Rates){INFINITY, 0} : (Rates){1, 1};
+  for (Index i = 0; i < model->pole_count; i++) {
+    Complex pole = model->poles[i];
+    double rate = hypot(nearest_frequency(domain, pole), stability_margin(domain, pole));
+    if (rate > 0 && isfinite(rate))
+      rates = (Rates){smaller(rates.slowest, rate), larger(rates.fastest, rate)};
+  }
+  return rates.fastest > 0 ? rates : (Rates){1, 1};
+}

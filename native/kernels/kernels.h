@@ -58,6 +58,8 @@ typedef struct Kernels {
   void (*substitute)(const Matrix *x, const double *u, Index u_step, Index u_ld, bool unit);
   // A := (I − τvvᵀ)A.
   void (*reflect)(const Matrix *a, const double *v, double tau);
+  // A := A(I − τvvᵀ).
+  void (*reflect_rows)(const Matrix *a, const double *v, double tau);
   // A := AG₁G₂⋯, with line `origin` of the chains as column 0; or the same with each G conjugated.
   void (*rotate_columns)(const Matrix *a, const Chain *chains, Index count, Index origin,
                          bool conjugate);

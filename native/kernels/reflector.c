@@ -34,6 +34,10 @@ void apply_reflector(Job *job, Side side, Matrix v, double tau, Matrix a) {
     job->host.kernels->reflect(&a, v.re, tau);
     return;
   }
+  if (side == RIGHT && !a.im && a.cols <= 128) { // a wider strip would leave the cache
+    job->host.kernels->reflect_rows(&a, v.re, tau);
+    return;
+  }
   Mark start = mark(job);
   Matrix w = new_product(job, side == LEFT ? ADJOINT : PLAIN, a, PLAIN, v);
   Matrix left = side == LEFT ? v : w, right = side == LEFT ? w : v;

@@ -56,6 +56,7 @@ enum { TILE_ROWS = TILE_VECTORS * LANES, STRIP_ROWS = STRIP_VECTORS * LANES };
 #include "kernels/simd/level2.h"
 #include "kernels/simd/level3.h"
 #include "kernels/simd/passage.h"
+#include "kernels/simd/reflections.h"
 #include "kernels/simd/rotations.h"
 
 #define KERNEL_TABLE(set_name)                                                                     \
@@ -66,5 +67,5 @@ enum { TILE_ROWS = TILE_VECTORS * LANES, STRIP_ROWS = STRIP_VECTORS * LANES };
     .combine_columns = simd_combine_columns, .dot_columns = simd_dot_columns, .dot = simd_dot,     \
     .axpy = simd_axpy, .transpose = simd_transpose, .substitute = simd_substitute,                 \
     .reflect = simd_reflect, .rotate_columns = simd_rotate_columns, .pass_chain = simd_pass_chain, \
-    .advance_bulges = simd_advance_bulges,                                                         \
+    .advance_bulges = simd_advance_bulges, .reflect_rows = simd_reflect_rows,                      \
   }

@@ -95,7 +95,7 @@ static bool sweep_blocks(Job *job, StateSpace s, double *factors) {
   Mark start = mark(job);
   Index n = s.a.rows;
   double rate = typical_rate(job, s), *steps = NEW(job, double, n);
-  StateSpace moduli = new_system_copy(job, s);
+  StateSpace moduli = new_state_space_copy(job, s);
   for (Index j = 0; j < n; j++) {
     steps[j] = 1;
     for (Index i = 0; i < n; i++) AT(moduli.a, i, j) = hypot(AT(s.a, i, j), rate * AT(s.e, i, j));

@@ -71,7 +71,7 @@ static double compress_constraints(Job *job, Staircase *form, Index width) {
 
 static Staircase new_staircase(Job *job, StateSpace system) {
   Index n = system.a.rows;
-  Staircase form = {.system = new_system_copy(job, system),
+  Staircase form = {.system = new_state_space_copy(job, system),
                     .z = new_identity(job, n, REAL),
                     .a_norm = frobenius_norm(job, system.a),
                     .e_norm = frobenius_norm(job, system.e),
@@ -146,7 +146,7 @@ static void expand_polynomial(Job *job, const Staircase *form, double noise, Spl
   }
 }
 
-SplitSystem split_system(Job *job, StateSpace system) {
+SplitSystem split_descriptor(Job *job, StateSpace system) {
   Staircase form = new_staircase(job, system);
   StateSpace s = form.system;
   Index k = form.infinite;

@@ -13,7 +13,7 @@ typedef struct {
 
 // For a balanced system with E, which is left as it is. Fails with SINGULAR_PENCIL, and warns
 // DOUBTFUL_RANK.
-SplitSystem split_system(Job *job, StateSpace system);
+SplitSystem split_descriptor(Job *job, StateSpace system);
 
 // (A, B) := E⁻¹(A, B), dropping E, unless its reciprocal condition number is below the bound.
 void absorb_descriptor(Job *job, StateSpace *system, double least_reciprocal_condition);

@@ -167,11 +167,11 @@ static double meet_conditions(Job *job, Repair *repair) {
 
 // The balanced proper part without E, and the matrix that takes the given state to its state.
 static StateSpace new_standard_form(Job *job, StateSpace given, Matrix *coordinates) {
-  StateSpace s = new_system_copy(job, given);
+  StateSpace s = new_state_space_copy(job, given);
   const double *first = new_reciprocals(job, balance_system(job, s), s.a.rows);
   *coordinates = new_identity(job, s.a.rows, REAL);
   if (is_present(s.e)) {
-    SplitSystem split = split_system(job, s);
+    SplitSystem split = split_descriptor(job, s);
     s = split.proper;
     absorb_descriptor(job, &s, 0);
     *coordinates = split.coordinates;

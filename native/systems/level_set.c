@@ -84,7 +84,7 @@ static double normalize(Job *job, StateSpace s, double unit) {
 }
 
 LevelProblem new_level_problem(Job *job, StateSpace continuous, Measure measure, double level) {
-  StateSpace s = new_system_copy(job, continuous);
+  StateSpace s = new_state_space_copy(job, continuous);
   Index n = s.a.rows, m = s.b.cols, p = s.c.rows;
   double unit = larger(fabs(level), largest_entry(s.d));
   if (measure != GAIN && largest_entry(s.a) > 0)

@@ -10,7 +10,7 @@ Model new_model(Job *job, StateSpace system, StateChoice states) {
   balance_system(job, model.given);
   model.proper = model.given;
   if (is_present(system.e)) {
-    SplitSystem split = split_system(job, model.given);
+    SplitSystem split = split_descriptor(job, model.given);
     absorb_descriptor(job, &split.proper, 1e-4);
     model.proper = new_ordered_system(job, split.proper, prune);
     balance_system(job, model.proper);

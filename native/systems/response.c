@@ -8,7 +8,7 @@
 static const int pencil_signs[] = {1, -1};
 
 StateSpace new_hessenberg_system(Job *job, StateSpace system) {
-  StateSpace s = new_system_copy(job, system);
+  StateSpace s = new_state_space_copy(job, system);
   Mark start = mark(job);
   Index p = s.c.rows;
   // C and Bᵀ ride along in place of the bases of the two spaces, which are one if there is no E.
@@ -27,7 +27,7 @@ Complex *new_poles(Job *job, StateSpace hessenberg) {
   Index n = hessenberg.a.rows;
   Complex *poles = NEW(job, Complex, n);
   Mark start = mark(job);
-  StateSpace s = new_system_copy(job, hessenberg);
+  StateSpace s = new_state_space_copy(job, hessenberg);
   Scaled *eigenvalues = NEW(job, Scaled, n);
   // Each unreduced block by itself, so that none is measured against the norm of another.
   for (Index first = 0, end = 1; first < n; end++) {

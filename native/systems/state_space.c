@@ -6,18 +6,9 @@ static Matrix new_optional(Job *job, Op op, Matrix a) {
   return is_present(a) ? new_op(job, op, a) : a;
 }
 
-StateSpace new_system_copy(Job *job, StateSpace s) {
+StateSpace new_state_space_copy(Job *job, StateSpace s) {
   return (StateSpace){s.domain,           new_copy(job, s.a), new_copy(job, s.b),
                       new_copy(job, s.c), new_copy(job, s.d), new_optional(job, PLAIN, s.e)};
-}
-
-StateSpace new_dual_system(Job *job, StateSpace s) {
-  return (StateSpace){s.domain,
-                      new_op(job, TRANSPOSED, s.a),
-                      new_op(job, TRANSPOSED, s.c),
-                      new_op(job, TRANSPOSED, s.b),
-                      new_op(job, TRANSPOSED, s.d),
-                      new_optional(job, TRANSPOSED, s.e)};
 }
 
 Matrix new_shifted_pencil(Job *job, StateSpace system, Complex s) {

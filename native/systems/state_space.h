@@ -10,10 +10,7 @@ typedef struct {
   Matrix a, b, c, d, e;
 } StateSpace;
 
-StateSpace new_system_copy(Job *job, StateSpace system);
-
-// Gᵀ.
-StateSpace new_dual_system(Job *job, StateSpace system);
+StateSpace new_state_space_copy(Job *job, StateSpace system);
 
 // sE − A, as a complex matrix.
 Matrix new_shifted_pencil(Job *job, StateSpace system, Complex s);

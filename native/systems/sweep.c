@@ -77,7 +77,7 @@ static StateSpace new_sweep_form(Job *job, StateSpace system) {
   if (is_present(s.e)) {
     Mark start = mark(job);
     int warnings = job->warning_count;
-    (void)split_system(job, s); // refuses a singular pencil
+    (void)split_descriptor(job, s); // refuses a singular pencil
     job->warning_count = warnings;
     release(job, start);
   }

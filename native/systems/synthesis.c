@@ -112,7 +112,7 @@ static void close_around(Job *job, StateSpace k, double sign, Matrix d22) {
 // The states are those of the plant, then those of the controller.
 static StateSpace new_closed_loop(Job *job, Plant p, StateSpace controller) {
   Index n = p.a.rows;
-  StateSpace k = new_system_copy(job, controller);
+  StateSpace k = new_state_space_copy(job, controller);
   if (is_present(p.d22)) close_around(job, k, 1, p.d22);
   // u, as a function of both states and w.
   Matrix y = new_beside(job, new_beside(job, p.c2, new_matrix(job, p.c2.rows, n, REAL)), p.d21);

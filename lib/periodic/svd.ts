@@ -33,7 +33,7 @@ export interface ProductSvd {
   U: AnyMatrix | undefined;
   V: AnyMatrix | undefined;
   /**
-   * The relative error in any value from taking the product as bidiagonal; 0 after Jacobi sweeps.
+   * The relative error in any value from taking the product as bidiagonal or diagonal.
    * Errors at roundoff level in each factor come on top of it.
    */
   errorEstimate: number;

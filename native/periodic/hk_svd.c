@@ -75,7 +75,8 @@ HkSvd hk_svd(Job *job, Matrix a, Matrix h, Matrix k, bool full) {
                              (ProductSvdOptions){.method = JACOBI_METHOD, .with_vectors = true});
   if (job->warning_count > warnings) {
     job->warning_count = warnings;
-    warn(job, "ILL_CONDITIONED", "the weights span more than 30 orders of magnitude");
+    warn(job, "ILL_CONDITIONED",
+         "the weights are so ill-conditioned that the result may be inaccurate");
   }
   result.values = NEW(job, double, s.count);
   for (Index i = 0; i < s.count; i++) result.values[i] = scaled_value(s.values[i]).re;

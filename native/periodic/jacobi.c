@@ -104,24 +104,24 @@ static Sweep sweep(Job *job, OpenProduct *p, const double *norms, double toleran
       }
       rotate_column_pair(p->v, i, i + 1, rotations[0]);
       rotate_column_pair(p->u, i, i + 1, rotations[inner->period]);
+      checkpoint(job);
     }
-    checkpoint(job);
   }
   return met;
 }
 
-int jacobi_diagonalize(Job *job, OpenProduct *p) {
+JacobiOutcome jacobi_diagonalize(Job *job, OpenProduct *p) {
   Rotation *rotations = NEW(job, Rotation, p->inner.period + 1);
   const double *norms = new_factor_norms(job, &p->inner);
   double tolerance = 8 * EPSILON * sqrt((double)(p->inner.order + p->inner.period));
   double previous = INFINITY;
-  for (int count = 1; count <= MOST_SWEEPS; count++) {
+  for (int count = 1;; count++) {
     Sweep met = sweep(job, p, norms, tolerance, rotations);
     // Graded factors often allow more than their norms promise, so go on while there is progress.
     bool stalled = met.largest > 0.5 * previous && (met.largest < 1e-3 || count > MOST_SWEEPS / 3);
-    if (met.largest <= tolerance || (met.at_roundoff && (stalled || met.largest <= 1e-13)))
-      return count;
+    if (met.largest <= tolerance || (met.at_roundoff && (stalled || met.largest <= 1e-13)) ||
+        count == MOST_SWEEPS)
+      return (JacobiOutcome){count, met.largest};
     previous = met.largest;
   }
-  fail(job, NO_CONVERGENCE, "the Jacobi iteration did not converge in %d sweeps", MOST_SWEEPS);
 }

@@ -3,6 +3,11 @@
 
 #include "periodic/open_product.h"
 
-// Makes the product diagonal, while each factor stays triangular. Inverted factors may be singular.
-// Returns the number of sweeps. Fails with NO_CONVERGENCE.
-int jacobi_diagonalize(Job *job, OpenProduct *p);
+typedef struct {
+  int sweeps;
+  double remainder; // the largest off-diagonal entry that the last sweep met, relative to its pair
+} JacobiOutcome;
+
+// Makes the product diagonal, while each factor stays triangular.
+// Where large terms cancel, roundoff in the factors keeps the remainder from falling.
+JacobiOutcome jacobi_diagonalize(Job *job, OpenProduct *p);

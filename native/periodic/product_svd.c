@@ -5,6 +5,7 @@
 #include "periodic/bidiagonalize.h"
 #include "periodic/corner.h"
 #include "periodic/jacobi.h"
+#include "periodic/regularity.h"
 #include "periodic/spectrum.h"
 #include "periodic/wide_bidiagonal.h"
 
@@ -102,9 +103,36 @@ static bool select_triplets(Job *job, const OpenProduct *p, ProductSvdOptions op
   return true;
 }
 
-static int decompose_by_jacobi(Job *job, OpenProduct *p, Scaled *values) {
+// Replaces the diagonal entries up to `bound` by `value`. Returns whether there were any.
+static bool replace_pivots(Matrix t, double bound, double value) {
+  bool found = false;
+  for (Index i = 0; i < t.rows; i++) {
+    if (c_abs(entry(t, i, i)) > bound) continue;
+    set_entry(t, i, i, c_real(value));
+    found = true;
+  }
+  return found;
+}
+
+// The iteration needs a product that exists, so an inverted factor that is exactly singular is
+// moved off by far less than roundoff, and gets its zeros back afterwards.
+static JacobiOutcome diagonalize(Job *job, OpenProduct *p) {
+  const PeriodicProduct *inner = &p->inner;
   triangularize_open(job, p, true);
-  int sweeps = jacobi_diagonalize(job, p);
+  bool *singular = NEW(job, bool, inner->period);
+  for (Index k = 0; k < inner->period; k++)
+    singular[k] = inner->signs[k] < 0 && replace_pivots(inner->factors[k], 0, 1e-4 * EPSILON);
+  JacobiOutcome outcome = jacobi_diagonalize(job, p);
+  for (Index k = 0; k < inner->period; k++)
+    if (singular[k]) replace_pivots(inner->factors[k], (double)inner->order * EPSILON, 0);
+  return outcome;
+}
+
+static void decompose_by_jacobi(Job *job, OpenProduct *p, ProductSvd *result) {
+  Scaled *values = result->values;
+  JacobiOutcome outcome = diagonalize(job, p);
+  result->sweeps = outcome.sweeps;
+  result->estimate = outcome.remainder;
   for (Index i = 0; i < p->inner.order; i++) {
     Scaled diagonal = diagonal_product(&p->inner, i);
     values[i] = modulus(diagonal);
@@ -112,7 +140,6 @@ static int decompose_by_jacobi(Job *job, OpenProduct *p, Scaled *values) {
       scale_by_complex(c_phase(diagonal.mantissa), column(p->u, i));
   }
   sort_descending(values, p->inner.order, p->u, p->v);
-  return sweeps;
 }
 
 // The right vectors of the bidiagonal matrix enter the first factor. Triangularized again, the
@@ -160,16 +187,21 @@ static bool decompose(Job *job, OpenProduct *p, ProductSvdOptions options, Produ
     }
     if (isfinite(estimate)) start_from_bidiagonal(job, p, result->values);
   }
-  result->sweeps = decompose_by_jacobi(job, p, result->values);
+  decompose_by_jacobi(job, p, result);
   return false;
 }
 
 static void check_result(Job *job, const PeriodicProduct *p, const ProductSvd *result) {
-  for (Index i = 0; i < p->order; i++)
-    if (scaled_is_indeterminate(result->values[i]))
-      fail(job, SINGULAR_PENCIL,
-           "the product is singular: a singular value is 0/0, because a factor of each sign "
-           "vanishes there; remove the null space that they share");
+  double margin = regularity_margin(p, new_factor_norms(job, p));
+  if (margin == 0)
+    fail(job, SINGULAR_PENCIL,
+         "the product is singular: a singular value is 0/0, because a factor of each sign "
+         "vanishes there; remove the null space that they share");
+  if (margin < 1e-12)
+    warn(job, "NEARLY_SINGULAR",
+         "a singular value is the quotient of two numbers of the relative size %.0e or less, and "
+         "may stand for 0/0",
+         margin);
   for (Index k = 0; k < p->period; k++)
     if (p->signs[k] < 0 && diagonal_condition(job, p->factors[k]) * EPSILON >= 0.125)
       warn(job, "SINGULAR_FACTOR",
@@ -177,9 +209,9 @@ static void check_result(Job *job, const PeriodicProduct *p, const ProductSvd *r
            "values may stand for infinity",
            k);
   if (result->estimate > 1e-8)
-    warn(job, "INACCURATE",
-         "the small singular values may have relative errors of %.1e; allow refinement",
-         result->estimate);
+    warn(job, "INACCURATE", "the singular values may have relative errors of %.1e; %s",
+         result->estimate,
+         result->sweeps > 0 ? "the factors do not determine them any better" : "allow refinement");
 }
 
 static Matrix wanted_columns(Job *job, Matrix q, Index count, ProductSvdOptions options) {

@@ -23,7 +23,7 @@ typedef struct {
   Scaled *values;
   Index count;
   Matrix u, v;
-  double estimate; // of the relative error that the method adds to that of perturbed factors
+  double estimate; // of the relative error from the entries that are neglected
   int sweeps;      // of Jacobi's method
 } ProductSvd;
 

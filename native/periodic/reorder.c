@@ -2,7 +2,7 @@
 // the product, and the rest of the factors is updated by matrix products.
 #include "periodic/reorder.h"
 
-enum { WINDOW = 48, LARGEST_WITHOUT_WINDOWS = 64 };
+enum { WINDOW = 64 };
 
 // Whether index i is the second of a 2×2 block.
 static bool is_inside_block(const PeriodicProduct *p, Index i) {
@@ -56,7 +56,7 @@ static bool raise_group(Job *job, PeriodicProduct *p, int *places, Index done, I
 bool sort_schur_form(Job *job, PeriodicProduct *p, int *keys) {
   Index n = p->order;
   if (is_sorted(keys, n)) return true;
-  if (n <= LARGEST_WITHOUT_WINDOWS) return sort_by_insertion(job, p, keys);
+  if (n <= WINDOW) return sort_by_insertion(job, p, keys);
 
   // The place where each block will start is a key that no other block shares.
   Mark start = mark(job);

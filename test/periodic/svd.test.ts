@@ -202,6 +202,24 @@ test.each(ways)('a singular inverted factor gives ∞, and 0/0 an error, %o', (o
   expectFailure(() => productSvd(both, options), 'SINGULAR_PENCIL');
 });
 
+test('a quotient of two singular factors has the generalized singular values', () => {
+  const B = [
+    [0, 0, 0, 0],
+    [-1, 0, -1, -1],
+    [0, 0, 0, 0],
+    [-1, 0, -1, 0],
+  ];
+  const A = [
+    [0, 2, 0, 0],
+    [0, 1, 0, 0],
+    [0, 1, 0, 0],
+    [0, 1, -1, 1],
+  ];
+  const { singularValues } = productSvd({ factors: [B, A], signs: [-1, 1] });
+  expect(singularValues.slice(0, 2)).toEqual([Infinity, Infinity]);
+  expect(singularValues[2]).toBeLessThan(1e-14);
+});
+
 test('weights of very different sizes keep their rank', () => {
   const A = [
     [1, 1],

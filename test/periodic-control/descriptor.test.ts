@@ -32,6 +32,7 @@ import {
   causalResponse,
   codes,
   congruence,
+  directSum,
   disguised,
   gram,
   largest,
@@ -226,6 +227,27 @@ describe.each(cases)('causal orders %j, index %i, %o', (states, index, options) 
     const errors = responses(partsOf(reduced)).map((h, i) => norm(subtract(h, exact[i])));
     expect(largest(errors)).toBeLessThanOrEqual(reduced.errorBound + 1e-10);
   });
+});
+
+test('the number of equations may vary apart from that of the states', () => {
+  const random = seeded(6);
+  const causal = randomSystem(random, [2, 2, 2], { gain: 0.3 });
+  const orders = [1, 2, 0];
+  const noncausal = {
+    A: orders.map((n) => identity(n)),
+    E: orders.map((n, k) => random.matrix(n, at(orders, k + 1))),
+    B: orders.map((n) => random.matrix(n, 1)),
+    C: orders.map((n) => random.matrix(1, n)),
+  };
+  const { system } = disguised(directSum(causal, noncausal), (n) => wellConditioned(random, n));
+  expect(periodicStructure(only(system, 'AE'))).toMatchObject({
+    index: 1,
+    lookahead: 2,
+    noncausalOrders: orders,
+  });
+  expect(periodicObservability(only(system, 'AEC')).dimensions).toEqual([3, 4, 2]);
+  const balanced = periodicCausalSplitting(only(periodicBalancedRealization(system), 'AEBC'));
+  expect(sequenceError(responses(balanced), responses({ causal, noncausal }))).toBeLessThan(1e-11);
 });
 
 test('a singular system is reported', () => {

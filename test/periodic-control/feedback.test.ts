@@ -314,6 +314,28 @@ describe('pole placement in hard cases', () => {
     place(system, [0.5, -0.1], 1e-8);
   });
 
+  test('a long period whose open loop underflows', () => {
+    const system = only(
+      randomSystem(
+        seeded(11),
+        times(100, () => 2),
+        { gain: 0.3, inputs: 2 },
+      ),
+      'AB',
+    );
+    expect(periodicPolePlacement({ ...system, poles: pair }).residual).toBeLessThan(1e-7);
+  });
+
+  test('many poles for one input are sensitive, and it says so', () => {
+    const A = [diagonal(times(20, (i) => 1 + i / 20))];
+    const result = periodicPolePlacement({
+      A,
+      B: [times(20, () => 1)],
+      poles: times(20, (i) => -i / 40),
+    });
+    expect(codes(result)).toContain('SENSITIVE_POLES');
+  });
+
   test('the spacecraft', () => {
     const { residual, warnings } = place(only(spacecraft(120), 'AB'), [...pair, 0.5, -0.2], 1e-9);
     expect(residual).toBeLessThan(1e-9);

@@ -202,6 +202,8 @@ test('a multiplier near the unit circle is worth a warning', () => {
   const { system } = disguised({ A: [diagonal([1 - 1e-12, 0.3]), identity(2)] }, seeded(7).unitary);
   const I = [identity(2), identity(2)];
   expect(codes(periodicLyapunov({ ...system, Q: I }))).toEqual(['DIGITS_LOST']);
+  const Q = plantedTerms(system, I, 'forward'); // the solution is of ordinary size
+  expect(codes(periodicLyapunov({ ...system, Q }))).toEqual(['DIGITS_LOST']);
   expect(codes(periodicLyapunovCholesky({ ...system, B: I }))).toEqual(['DIGITS_LOST']);
 });
 

@@ -1,4 +1,4 @@
-import { periodicDare, periodicKalmanFilter, periodicStaircase } from 'symplect';
+import { periodicDare, periodicDeadbeat, periodicKalmanFilter, periodicStaircase } from 'symplect';
 import * as promised from 'symplect/promises';
 import { describe, expect, test } from 'vitest';
 import {
@@ -88,6 +88,13 @@ describe.each(['auto', ...methods])('the published examples by %s', (method) => 
     expect(totalResidual(problem, solution)).toBeLessThan(published);
     expect(modulus(solution.multipliers[0])).toBeLessThan(1e-100);
   });
+});
+
+test('the gains keep their digits where BᴴXB cancels', () => {
+  const { A, B } = spacecraft(600);
+  const Q = periodicStaircase({ A, B }).Z.map((z) => gram(block(z, 0, 3, 4, 1)));
+  const { K } = periodicDare({ A, B, Q, R: times(600, () => 0) });
+  expect(sequenceError(K, periodicDeadbeat({ A, B }).K)).toBeLessThan(1e-7);
 });
 
 test('the continuous spacecraft gives the published samples', () => {
@@ -283,6 +290,19 @@ describe.each(['auto', ...methods])('special problems by %s', (method) => {
       'NO_SOLUTION',
       /unit circle/,
     );
+  });
+
+  test('so is a chain of them that rounding errors have scattered', () => {
+    const A = [
+      [
+        [0.5, 0, 0],
+        [1, 1, 1],
+        [0, 0, 1],
+      ],
+    ];
+    const { system } = disguised({ A, B: [[1, 1, 1]], C: [[[1, 0, 0]]] }, seeded(6).unitary);
+    const problem = { ...only(system, 'AB'), Q: system.C.map(adjoint).map(gram), R: [1] };
+    expectFailure(() => solveBy(problem), 'NO_SOLUTION', /unit circle/);
   });
 
   test('an input without effect or cost has no gain', () => {

@@ -169,6 +169,14 @@ export function randomCost(random, { A, B }, { complex = false, free = 0 } = {})
   };
 }
 
+/** The descriptor system of a system without E and one with it. */
+export const directSum = (causal, noncausal) => ({
+  A: causal.A.map((a, k) => blockDiagonal(a, noncausal.A[k])),
+  E: causal.A.map((a, k) => blockDiagonal(identity(a.rows), noncausal.E[k])),
+  B: causal.B.map((b, k) => blocks([[b], [noncausal.B[k]]])),
+  C: causal.C.map((c, k) => blocks([[c, noncausal.C[k]]])),
+});
+
 /**
  * A stable descriptor system in canonical form, and in disguise. Its noncausal part has `chains`
  * chains of the length `index`; each period moves a state one place along its chain.
@@ -192,16 +200,10 @@ export function plantedDescriptor(
   noncausal.E = noncausal.A.map((_, k) =>
     build(n, n, (i, j) => +(j === i + (k === 0 ? chains : 0))),
   );
-  const canonical = {
-    A: causal.A.map((a, k) => blockDiagonal(a, noncausal.A[k])),
-    E: causal.A.map((a, k) => blockDiagonal(identity(a.rows), noncausal.E[k])),
-    B: causal.B.map((b, k) => blocks([[b], [noncausal.B[k]]])),
-    C: causal.C.map((c, k) => blocks([[c, noncausal.C[k]]])),
-  };
   return {
     causal,
     noncausal,
-    ...disguised(canonical, (order) => wellConditioned(random, order, complex)),
+    ...disguised(directSum(causal, noncausal), (order) => wellConditioned(random, order, complex)),
   };
 }
 

@@ -17,22 +17,24 @@ typedef struct {
   bool hermitian; // a Lyapunov equation: the two systems are one
 } Equation;
 
-// Whether λμ̄ is 1, or has no value.
-static bool resonate(Scaled lambda, Scaled mu, double tolerance) {
-  if (scaled_is_infinite(lambda)) return scaled_is_zero(mu);
-  if (scaled_is_infinite(mu)) return scaled_is_zero(lambda);
+// |λμ̄ − 1|, and 0 if the product has no value.
+static double resonance_gap(Scaled lambda, Scaled mu) {
+  if (scaled_is_infinite(lambda)) return scaled_is_zero(mu) ? 0 : INFINITY;
+  if (scaled_is_infinite(mu)) return scaled_is_zero(lambda) ? 0 : INFINITY;
   mu.mantissa = c_conj(mu.mantissa);
-  return c_abs(c_sub(scaled_value(scaled_mul(lambda, mu)), c_real(1))) <= tolerance;
+  return c_abs(c_sub(scaled_value(scaled_mul(lambda, mu)), c_real(1)));
 }
 
-static void require_unique_solution(Job *job, const Equation *q) {
-  double tolerance = circle_tolerance(q->first) + circle_tolerance(q->second);
+// Returns the least gap.
+static double require_unique_solution(Job *job, const Equation *q) {
+  double tolerance = circle_tolerance(q->first) + circle_tolerance(q->second), least = INFINITY;
   for (Index i = 0; i < q->first_form.core.order; i++)
     for (Index j = 0; j < q->second_form.core.order; j++) {
       Scaled lambda = q->first_form.multipliers[i], mu = q->second_form.multipliers[j];
       if (scaled_is_indeterminate(lambda))
         fail(job, SINGULAR_PENCIL, "the pairs (E, A) are singular: a multiplier is 0/0");
-      if (!resonate(lambda, mu, tolerance)) continue;
+      least = smaller(least, resonance_gap(lambda, mu));
+      if (least > tolerance) continue;
       if (q->hermitian)
         fail(job, NO_SOLUTION,
              "there is no unique solution: A has the multipliers λ = %s and μ = %s, and λ·conj(μ) "
@@ -43,6 +45,7 @@ static void require_unique_solution(Job *job, const Equation *q) {
            "both lead to it",
            spell_multiplier(lambda).text);
     }
+  return least;
 }
 
 // LXRᴴ, where an absent L or R is the identity.
@@ -118,9 +121,10 @@ static PeriodicSolution solve_scaled(Job *job, Equation q) {
   enter_stage(job, whole, 0.35, 0.7);
   q.second_form = q.hermitian ? q.first_form : new_padded_schur(job, q.second);
   job->stage = whole;
-  require_unique_solution(job, &q);
+  double gap = require_unique_solution(job, &q);
 
   PeriodicSolution solution = solve_and_refine(job, &q);
+  warn_of_lost_digits(job, EPSILON / gap);
   for (Index k = 0; k < q.first.period; k++)
     scale_lines(rows.right[k], solution.x[k], cols.right[k]);
   return solution;

@@ -14,6 +14,9 @@
 
 #define LARGEST_RESIDUAL 1e-6 // of anything that is called a solution
 #define NEAR_CIRCLE 1e-6      // how far rounding may move a double multiplier off the circle
+#define CLUSTER 1e-4          // and a triple one
+#define SLOW                                                                                       \
+  0.02 // the margin that rounding errors in Q may give a chain of multipliers on the circle
 
 enum { MOST_ROUNDS = 6 };
 
@@ -157,6 +160,18 @@ static void run_trial(Job *job, void *context) {
   job->stage = whole;
 }
 
+// Rounding scatters a multiple multiplier, but keeps the mean of its cluster.
+static bool is_on_circle(Multipliers m, Index i, double margin) {
+  double sum = 0, count = 0;
+  for (Index j = 0; j < m.count; j++) {
+    if (c_abs(c_sub(scaled_value(m.values[i]), scaled_value(m.values[j]))) > CLUSTER) continue;
+    sum += scaled_log2(m.values[j]);
+    count++;
+  }
+  return fabs(scaled_log2(m.values[i])) <= margin ||
+         (count > 1 && fabs(sum / count) <= 16 * margin);
+}
+
 // Fails if the input misses a multiplier with |λ| ≥ 1 − margin, or the cost misses one within the
 // margin of the unit circle.
 static void reject_hidden_multipliers(Job *job, const PeriodicRiccati *p, double margin,
@@ -164,24 +179,27 @@ static void reject_hidden_multipliers(Job *job, const PeriodicRiccati *p, double
   PeriodicSystem s = p->system;
   Mark start = mark(job);
   int warning_count = job->warning_count;
-  Scaled found;
-  if (find_unreachable_multiplier(job, s, new_rank_rule(job, s, tolerance), margin, INFINITY,
-                                  &found))
+  Multipliers hidden =
+      unreachable_multipliers(job, s, new_rank_rule(job, s, tolerance), 1 - margin, INFINITY);
+  if (hidden.count > 0)
     fail(job, NO_SOLUTION,
          "there is no stabilizing solution: the system is not %s the multiplier %s",
          p->of_filter ? "detectable, as C does not see" : "stabilizable, as B does not reach",
-         spell_multiplier(found).text);
+         spell_multiplier(hidden.values[0]).text);
 
   s.c = NEW(job, Matrix, s.period);
   for (Index k = 0; k < s.period; k++)
     s.c[k] = p->s ? new_stacked(job, p->q[k], new_op(job, ADJOINT, p->s[k])) : p->q[k];
   s = new_dual_system(job, s);
-  if (find_unreachable_multiplier(job, s, new_rank_rule(job, s, tolerance), margin, 1 + margin,
-                                  &found))
-    fail(job, NO_SOLUTION,
-         "there is no stabilizing solution: the multiplier %s lies on the unit circle, and Q does "
-         "not %s it; a definite Q would do",
-         spell_multiplier(found).text, p->of_filter ? "excite" : "weigh");
+  hidden =
+      unreachable_multipliers(job, s, new_rank_rule(job, s, tolerance), 1 - CLUSTER, 1 + CLUSTER);
+  for (Index i = 0; i < hidden.count; i++)
+    if (is_on_circle(hidden, i, margin))
+      fail(
+          job, NO_SOLUTION,
+          "there is no stabilizing solution: the multiplier %s lies on the unit circle, and Q does "
+          "not %s it; a definite Q would do",
+          spell_multiplier(hidden.values[i]).text, p->of_filter ? "excite" : "weigh");
   job->warning_count = warning_count;
   release(job, start);
 }
@@ -213,7 +231,7 @@ static NO_RETURN void explain_failure(Job *job, const PreparedRiccati *p, bool a
 static void examine(Job *job, const PreparedRiccati *p, const PeriodicRiccatiSolution *solution) {
   PeriodicSystem s = p->problem.system;
   double margin = margin_of(solution), blur = 16 * circle_tolerance(s);
-  if (margin < NEAR_CIRCLE || solution->error > NOTABLE_ERROR ||
+  if (margin < SLOW || solution->error > NOTABLE_ERROR ||
       largest_norm(job, solution->x, s.period) > 1e20 * p->size)
     reject_hidden_multipliers(job, &p->problem, blur, 32 * EPSILON);
   if (margin <= blur) reject_multiplier_on_circle(job, solution->multipliers.values[0]);

@@ -160,14 +160,27 @@ Index solve_by_collapsing(Job *job, const PreparedRiccati *p, Matrix *x) {
   return k;
 }
 
+// Whether both an M_k and an L_k have next to nothing in the 1×1 block at i.
+static bool is_nearly_indeterminate(const PeriodicProduct *core, Index i) {
+  bool vanishes[2] = {false, false};
+  for (Index j = 0; j < core->period; j++) {
+    Matrix m = core->factors[j - j % 2], l = core->factors[j - j % 2 + 1];
+    double size = larger(largest_entry(m), largest_entry(l));
+    vanishes[j % 2] |= c_abs(entry(core->factors[j], i, i)) <= 1e-13 * size;
+  }
+  return vanishes[0] && vanishes[1];
+}
+
 Scaled critical_multiplier(Job *job, const PreparedRiccati *p) {
   Mark start = mark(job);
-  CoreSchur f = symplectic_core_schur(job, new_pairs(job, p), EIGENVALUES_ONLY);
+  CoreSchur f = symplectic_core_schur(job, new_pairs(job, p), SCHUR_FORM);
   Scaled nearest = {c_real(0), 0};
-  for (Index i = 0; i < f.core.order; i++)
-    if (scaled_is_indeterminate(f.multipliers[i]) ||
-        fabs(scaled_log2(f.multipliers[i])) < fabs(scaled_log2(nearest)))
+  for (Index i = 0; i < f.core.order; i += block_order(&f.core, i)) {
+    if (block_order(&f.core, i) == 1 && is_nearly_indeterminate(&f.core, i))
+      nearest.mantissa = c_real(NAN);
+    if (fabs(scaled_log2(f.multipliers[i])) < fabs(scaled_log2(nearest)))
       nearest = f.multipliers[i];
+  }
   release(job, start);
   return nearest;
 }

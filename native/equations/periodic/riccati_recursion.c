@@ -20,6 +20,8 @@ static GainTerms gain_terms(Job *job, const PeriodicRiccati *p, Index k, Matrix 
 
 static void find_gain(Job *job, const PeriodicRiccati *p, Index k, GainTerms terms, Matrix gain) {
   Matrix gain_h = new_quotient(job, terms.coupling, terms.weight);
+  if (!is_present(gain_h) && !isfinite(largest_entry(terms.weight)))
+    fail(job, NO_CONVERGENCE, "X is beyond the range of double");
   if (!is_present(gain_h))
     fail(job, NO_SOLUTION,
          "there is no unique gain: %s is singular at step %td; a definite R would do",

@@ -1,6 +1,6 @@
 #include "equations/periodic/scaling.h"
 
-enum { MOST_SWEEPS = 40 };
+enum { MOST_SWEEPS = 40, MOST_SINKHORN_SWEEPS = 400 };
 
 void unscale_lines(const double *rows, Matrix a, const double *cols) {
   for (Index j = 0; j < a.cols; j++)
@@ -98,40 +98,71 @@ static bool similarity_sweep(PeriodicSystem s, PeriodicScaling d, Weights weight
   return changed;
 }
 
-// The power of two that brings a line with this sum back to `target`, if it is far from it.
-static int correction(double sum, double target, double factor) {
-  if (sum == 0 || (sum < 4 * target && 4 * sum > target)) return 0;
-  int exponent = exponent_of(target) - exponent_of(sum);
-  exponent = exponent > 200 ? 200 : exponent < -200 ? -200 : exponent;
-  return has_room(factor, exponent) ? exponent : 0;
+// Sinkhorn's iteration on |E| + |A| (Lemonnier and Van Dooren, 2006). Its small steps add up, so
+// the factors are rounded to powers of two only at the end.
+typedef struct {
+  PeriodicSystem s;
+  PeriodicScaling d;
+  double target; // of every sum of a row or a column
+} Sinkhorn;
+
+static double weighted_sum(Matrix line, const double *weights) {
+  double sum = 0;
+  for (Index j = 0; j < line.cols; j++)
+    for (Index i = 0; i < line.rows; i++) sum += weights[i + j] * c_abs1(entry(line, i, j));
+  return sum;
 }
 
-// Sinkhorn's iteration on |E| + |A| (Lemonnier and Van Dooren, 2006).
-static bool equivalence_sweep(PeriodicSystem s, PeriodicScaling d, double target) {
-  bool changed = false;
+// Gives a line the target sum. Returns the factor, above 1, by which that has moved it.
+static double normalize(double *factor, double sum, double target) {
+  if (sum == 0) return 1;
+  double before = *factor;
+  *factor = smaller(larger(target / sum, 0x1p-500), 0x1p500);
+  return larger(*factor / before, before / *factor);
+}
+
+static double sinkhorn_sweep(const Sinkhorn *t) {
+  PeriodicSystem s = t->s;
+  double **left = t->d.left, **right = t->d.right, moved = 1;
   for (Index k = 0; k < s.period; k++)
     for (Index i = 0; i < s.a[k].rows; i++) {
-      int exponent = correction(row_sum(s.a[k], i) + row_sum(s.e[k], i), target, d.left[k][i]);
-      if (exponent != 0) scale_equation(s, d, k, i, exponent);
-      changed |= exponent != 0;
+      double sum = weighted_sum(row(s.a[k], i), right[k]) +
+                   weighted_sum(row(s.e[k], i), right[step_after(s, k)]);
+      moved = larger(moved, normalize(&left[k][i], sum, t->target));
     }
   for (Index k = 0; k < s.period; k++)
-    for (Index i = 0; i < states_at(s, k); i++) {
-      double sum = column_sum(s.a[k], i) + column_sum(s.e[step_before(s, k)], i);
-      int exponent = correction(sum, target, d.right[k][i]);
-      if (exponent != 0) scale_state(s, d, k, i, exponent);
-      changed |= exponent != 0;
+    for (Index i = 0, before = step_before(s, k); i < states_at(s, k); i++) {
+      double sum = weighted_sum(column(s.a[k], i), left[k]) +
+                   weighted_sum(column(s.e[before], i), left[before]);
+      moved = larger(moved, normalize(&right[k][i], sum, t->target));
     }
-  return changed;
+  return moved;
+}
+
+static void equilibrate_pairs(Job *job, PeriodicSystem s, PeriodicScaling d) {
+  Mark start = mark(job);
+  Sinkhorn t = {s, new_unit_scaling(job, s), 2 * sqrt((double)most_states(s))};
+  if (sinkhorn_sweep(&t) > 16) {
+    for (int sweep = 0; sweep < MOST_SINKHORN_SWEEPS && sinkhorn_sweep(&t) > 1.05; sweep++)
+      checkpoint(job);
+    for (Index k = 0; k < s.period; k++) {
+      for (Index i = 0; i < s.a[k].rows; i++)
+        scale_equation(s, d, k, i, exponent_of(0.7 * t.d.left[k][i]));
+      for (Index i = 0; i < s.a[k].cols; i++)
+        scale_state(s, d, k, i, exponent_of(0.7 * t.d.right[k][i]));
+    }
+  }
+  release(job, start);
 }
 
 PeriodicScaling equilibrate_system(Job *job, PeriodicSystem s) {
   PeriodicScaling d = new_unit_scaling(job, s);
-  Weights weights = coupling_weights(s);
-  double target = 2 * sqrt((double)most_states(s));
-  for (int sweep = 0; sweep < MOST_SWEEPS; sweep++) {
-    if (!(s.e ? equivalence_sweep(s, d, target) : similarity_sweep(s, d, weights))) break;
-    checkpoint(job);
+  if (s.e) {
+    equilibrate_pairs(job, s, d);
+    return d;
   }
+  Weights weights = coupling_weights(s);
+  for (int sweep = 0; sweep < MOST_SWEEPS && similarity_sweep(s, d, weights); sweep++)
+    checkpoint(job);
   return d;
 }

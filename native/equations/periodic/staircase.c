@@ -120,27 +120,27 @@ static PeriodicSystem new_core_tail(Job *job, const CoreSchur *f, const Matrix *
   return quotient;
 }
 
-static bool lies_between(Scaled multiplier, double margin, double most) {
+static bool lies_between(Scaled multiplier, double least, double most) {
   double modulus = c_abs(scaled_value(multiplier));
-  return modulus >= 1 - margin && modulus <= most;
+  return modulus >= least && modulus <= most;
 }
 
-bool find_unreachable_multiplier(Job *job, PeriodicSystem s, RankRule rule, double margin,
-                                 double most, Scaled *found) {
+Multipliers unreachable_multipliers(Job *job, PeriodicSystem s, RankRule rule, double least,
+                                    double most) {
+  Multipliers found = {NEW(job, Scaled, states_at(s, 0)), 0};
   Mark start = mark(job);
   CoreSchur f = core_schur(job, new_system_copy(job, s), SCHUR_FORM);
   int *keys = NEW(job, int, f.core.order);
   Index count = 0;
   for (Index i = 0; i < f.core.order; i++)
-    count += keys[i] = lies_between(f.multipliers[i], margin, most);
+    count += keys[i] = lies_between(f.multipliers[i], least, most);
   if (!sort_schur_form(job, &f.core, keys)) count = f.core.order;
 
-  PeriodicSystem quotient = new_core_tail(job, &f, s.b, count);
-  Staircase form = reduce_to_staircase(job, quotient, rule);
-  Multipliers fixed = find_multipliers(job, trailing_subsystem(job, quotient, form.reached));
-  Index i = 0;
-  while (i < fixed.count && !lies_between(fixed.values[i], margin, most)) i++;
-  if (i < fixed.count) *found = fixed.values[i];
+  PeriodicSystem tail = new_core_tail(job, &f, s.b, count);
+  Staircase form = reduce_to_staircase(job, tail, rule);
+  Multipliers fixed = find_multipliers(job, trailing_subsystem(job, tail, form.reached));
+  for (Index i = 0; i < fixed.count; i++)
+    if (lies_between(fixed.values[i], least, most)) found.values[found.count++] = fixed.values[i];
   release(job, start);
-  return i < fixed.count;
+  return found;
 }

@@ -54,8 +54,7 @@ typedef struct {
 // be nonsingular, and becomes upper triangular.
 Staircase reduce_to_staircase(Job *job, PeriodicSystem s, RankRule rule);
 
-// Looks among the multipliers with 1 − margin ≤ |λ| ≤ most for one that the input does not reach.
-// Splitting them off first keeps the staircase short, and its rank decisions sharp. Leaves the
-// system as it is.
-bool find_unreachable_multiplier(Job *job, PeriodicSystem s, RankRule rule, double margin,
-                                 double most, Scaled *found);
+// The multipliers with least ≤ |λ| ≤ most that the input does not reach. Splitting those off first
+// keeps the staircase short, and its rank decisions sharp. Leaves the system as it is.
+Multipliers unreachable_multipliers(Job *job, PeriodicSystem s, RankRule rule, double least,
+                                    double most);

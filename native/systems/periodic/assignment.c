@@ -43,6 +43,7 @@ void exchange_blocks(Job *job, Assignment *a, Index first, Index upper, Index lo
 typedef struct {
   Complex t, s;  // t is the entry of T_k as it is to become
   double effect; // of a unit input on t/s
+  double log_effect, log_entry;
 } Scalar;
 
 static Scaled scalar_multiplier(const Scalar *steps, Index period) {
@@ -61,13 +62,28 @@ static void lift_tiny_entries(Job *job, const Assignment *a, Scalar *steps, doub
   }
 }
 
-// Changes the modulus to 2^target. Each step takes a share as the square of its effect, which to
-// first order gives the least gains for entries of like size.
-static void share_change(Scalar *steps, Index period, double strongest, double target) {
-  double change = target - scaled_log2(scalar_multiplier(steps, period)), total = 0;
-  for (Index k = 0; k < period; k++) total += pow(steps[k].effect / strongest, 2);
-  for (Index k = 0; k < period; k++)
-    steps[k].t = c_scale(exp2(change * pow(steps[k].effect / strongest, 2) / total), steps[k].t);
+// In binary logarithms: by how much the entry of a step must move to reach the level.
+static double shortfall(const Scalar *step, double sense, double level) {
+  return larger(0, level + step->log_effect - sense * step->log_entry);
+}
+
+// Changes the modulus to 2^target by filling up: the smallest entries rise to a common multiple of
+// their effects, so that their gains are alike, or the largest sink to one of the reciprocals.
+static void share_change(Scalar *steps, Index period, double target) {
+  double change = target - scaled_log2(scalar_multiplier(steps, period));
+  double sense = copysign(1, change), low = INFINITY;
+  for (Scalar *step = steps; step < steps + period; step++) {
+    step->log_entry = log2(c_abs(step->t) / c_abs(step->s));
+    low = smaller(low, sense * step->log_entry - step->log_effect);
+  }
+  double high = low + fabs(change);
+  for (int halving = 0; halving < 48; halving++) {
+    double level = (low + high) / 2, total = 0;
+    for (Index k = 0; k < period; k++) total += shortfall(steps + k, sense, level);
+    *(total < fabs(change) ? &low : &high) = level;
+  }
+  for (Scalar *step = steps; step < steps + period; step++)
+    step->t = c_scale(exp2(sense * shortfall(step, sense, low)), step->t);
 }
 
 // The partial products of the entries wander like a random walk, and over a long period their
@@ -85,10 +101,10 @@ static void level_out(Scalar *steps, Index period, double strongest) {
 
 // Gives the multiplier, which is not zero, the modulus 2^target.
 static void move_modulus(Scalar *steps, Index period, double strongest, double target) {
-  share_change(steps, period, strongest, target);
+  share_change(steps, period, target);
   if (period <= 2 * FREE_EXCURSION) return;
   level_out(steps, period, strongest);
-  share_change(steps, period, strongest, target);
+  share_change(steps, period, target);
 }
 
 // The step at which it costs least to change the entry by its own size.
@@ -133,8 +149,10 @@ void assign_last(Job *job, Assignment *a, Scaled pole) {
   Matrix *inputs = NEW(job, Matrix, period);
   for (Index k = 0; k < period; k++) {
     inputs[k] = new_input_rows(job, a, k, 1);
-    steps[k] = (Scalar){entry(core_a(&a->form, k), i, i), core_e_entry(&a->form, k, i, i), 0};
+    steps[k].t = entry(core_a(&a->form, k), i, i);
+    steps[k].s = core_e_entry(&a->form, k, i, i);
     steps[k].effect = frobenius_norm(job, inputs[k]) / c_abs(steps[k].s);
+    steps[k].log_effect = log2(steps[k].effect);
   }
   plan_entries(job, a, steps, pole);
   for (Index k = 0; k < period; k++) {

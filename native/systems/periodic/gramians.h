@@ -1,5 +1,5 @@
 // The Gramians of a periodic descriptor system, its Hankel singular values, and balancing by the
-// square-root method (Varga, 1999; Chu, Fan and Lin, 2007).
+// square-root method (Fan, 2004).
 #pragma once
 
 #include "systems/periodic/splitting.h"

@@ -120,14 +120,14 @@ static void put_away(Job *job, Assignment *a, Index placed, Index count) {
   }
 }
 
-Matrix *place_multipliers(Job *job, PeriodicSystem s, RankRule rule, Complex *values, Index count) {
+Matrix *place_multipliers(Job *job, PeriodicSystem s, RankRule rule, Complex *poles, Index count) {
   Staircase stairs = reduce_to_staircase(job, s, rule);
   PeriodicSystem reachable = leading_subsystem(job, s, stairs.reached);
   Multipliers fixed = find_multipliers(job, trailing_subsystem(job, s, stairs.reached));
   Index movable = states_at(reachable, narrowest_time(reachable));
-  Poles poles = {values, count};
-  remove_fixed_poles(job, &poles, fixed, movable, states_at(s, 0));
-  if (system_field(s) == REAL) merge_conjugates(job, &poles);
+  Poles left = {poles, count};
+  remove_fixed_poles(job, &left, fixed, movable, states_at(s, 0));
+  if (system_field(s) == REAL) merge_conjugates(job, &left);
   if (spectral_radius(fixed) >= 1 - circle_tolerance(s))
     warn(job, "NOT_STABILIZABLE",
          "B does not reach the multiplier %s, which stays in the closed loop",
@@ -136,7 +136,7 @@ Matrix *place_multipliers(Job *job, PeriodicSystem s, RankRule rule, Complex *va
   Assignment a = {core_schur(job, reachable, SCHUR_FORM), reachable.b,
                   new_zero_gains(job, reachable)};
   for (Index placed = 0, added; placed < movable; placed += added) {
-    added = assign_next(job, &a, &poles);
+    added = assign_next(job, &a, &left);
     put_away(job, &a, placed, added);
     report_progress(job, (double)placed / (double)movable);
   }

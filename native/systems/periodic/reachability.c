@@ -32,21 +32,22 @@ static void test_causal_part(Job *job, const Splitting *parts, double tolerance,
   double margin = 16 * circle_tolerance(s);
   r->stabilizable = r->controllable || spectral_radius(r->fixed) < 1 - margin;
 
+  if (!r->stabilizable) return;
+
   // Over many stairs, rounding errors can grow until they seem to reach any state.
-  Scaled missed;
-  if (r->stabilizable &&
-      find_unreachable_multiplier(job, leading_subsystem(job, s, r->causal_reached), rule, margin,
-                                  INFINITY, &missed)) {
-    r->causal = r->controllable = r->stabilizable = false;
-    Multipliers more = {NEW(job, Scaled, r->fixed.count + 1), r->fixed.count + 1};
-    for (Index i = 0; i < more.count; i++)
-      more.values[i] = i == 0 ? missed : r->fixed.values[i - 1];
-    r->fixed = more;
-    warn(job, "RANK_UNCERTAIN",
-         "the staircase misses that the multiplier %s is out of reach, so its dimensions are too "
-         "large",
-         spell_multiplier(missed).text);
-  }
+  Multipliers missed = unreachable_multipliers(job, leading_subsystem(job, s, r->causal_reached),
+                                               rule, 1 - margin, INFINITY);
+  if (missed.count == 0) return;
+  r->causal = r->controllable = r->stabilizable = false;
+  Multipliers all = {NEW(job, Scaled, missed.count + r->fixed.count),
+                     missed.count + r->fixed.count};
+  for (Index i = 0; i < all.count; i++)
+    all.values[i] = i < missed.count ? missed.values[i] : r->fixed.values[i - missed.count];
+  r->fixed = all;
+  warn(job, "RANK_UNCERTAIN",
+       "the staircase misses that the multiplier %s is out of reach, so its dimensions are too "
+       "large",
+       spell_multiplier(missed.values[0]).text);
 }
 
 static void test_noncausal_part(Job *job, const Splitting *parts, double tolerance,

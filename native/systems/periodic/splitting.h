@@ -1,5 +1,5 @@
 // The splitting of a periodic descriptor system into a part that runs forward in time and one that
-// runs backward (Chu, Fan and Lin, 2007).
+// runs backward (Fan, 2004).
 #pragma once
 
 #include "equations/periodic/staircase.h"

@@ -1,4 +1,4 @@
-// The implicit bidiagonalization of a product (Golub, Sølna and Van Dooren).
+// The implicit bidiagonalization of a product (Golub, Sølna and Van Dooren, 1995).
 #pragma once
 
 #include "periodic/open_product.h"

@@ -1,10 +1,14 @@
 #include "periodic/regularity.h"
 
+#include "dense/division.h"
 #include "kernels/entrywise.h"
 #include "periodic/spectrum.h"
 #include "periodic/substitution.h"
 
-#define DOUBTFUL_MARGIN 1e-8
+// Margins: rounding can leave the first of a 0/0, and the second deserves a warning.
+#define BLURRED_MARGIN 1e-8
+#define DOUBTFUL_MARGIN 1e-10
+#define SMALL_PIVOT 1e-4
 
 // Within a factor of 2, the smallest singular value of a diagonal block.
 static double least_size(Matrix a, Index i, Index order) {
@@ -14,26 +18,35 @@ static double least_size(Matrix a, Index i, Index order) {
   return fabs(AT(a, i, i) / size * AT(a, i + 1, i + 1) - AT(a, i + 1, i) / size * AT(a, i, i + 1));
 }
 
-// Over the diagonal blocks from `first` to before `end`: the least relative size in a factor of
-// each sign, and of these two the larger.
-static double margin_between(const PeriodicProduct *p, const double *norms, Index first,
-                             Index end) {
-  double least[2] = {1, 1};
-  for (Index i = first, order; i < end; i += order) {
+double regularity_margin(const PeriodicProduct *p, const double *norms) {
+  double margin = 1;
+  for (Index i = 0, order; i < p->order; i += order) {
     order = block_order(p, i);
+    double least[2] = {1, 1};
     for (Index k = 0; k < p->period; k++) {
       double *of_sign = least + (p->signs[k] < 0);
       *of_sign = smaller(*of_sign, least_size(p->factors[k], i, order) / norms[k]);
     }
+    margin = smaller(margin, larger(least[0], least[1]));
   }
-  return larger(least[0], least[1]);
+  return margin;
 }
 
-double regularity_margin(const PeriodicProduct *p, const double *norms) {
-  double margin = 1;
+static bool has_small_pivot(const PeriodicProduct *p, Index k, double norm) {
   for (Index i = 0; i < p->order; i += block_order(p, i))
-    margin = smaller(margin, margin_between(p, norms, i, i + 1));
-  return margin;
+    if (least_size(p->factors[k], i, block_order(p, i)) <= SMALL_PIVOT * norm) return true;
+  return false;
+}
+
+// Whether some factor of this sign is singular to working precision. The candidates are those with
+// a small pivot in `diagonals`, a Schur form of which nothing else need be left.
+static bool has_singular_factor(Job *job, const PeriodicProduct *p,
+                                const PeriodicProduct *diagonals, const double *norms, int sign) {
+  for (Index k = 0; k < p->period; k++)
+    if (p->signs[k] == sign && has_small_pivot(diagonals, k, norms[k]) &&
+        !(reciprocal_condition(job, p->factors[k]) > 10 * (double)p->order * EPSILON))
+      return true;
+  return false;
 }
 
 // The cyclic matrix of a singular product is singular at every point, however far rounding has
@@ -70,11 +83,12 @@ double tested_periodic_schur(Job *job, PeriodicProduct *p, SchurGoal goal, Scale
   if (goal == EIGENVALUES_ONLY) form.factors = new_factor_copies(job, p);
   periodic_schur(job, p, goal, eigenvalues);
   double margin = regularity_margin(p, norms), roundoff = 10 * (double)p->order * EPSILON;
-  if (!exact && margin > roundoff && margin_between(p, norms, 0, p->order) < 1e-4) {
+  if (!exact && margin > roundoff && has_singular_factor(job, &form, p, norms, -1) &&
+      has_singular_factor(job, &form, p, norms, 1)) {
     if (goal == EIGENVALUES_ONLY)
       periodic_schur(job, &form, SCHUR_FORM, NEW(job, Scaled, p->order));
     if (distance_at_some_point(job, &form) <= roundoff)
-      margin = margin < DOUBTFUL_MARGIN ? 0 : 2 * roundoff;
+      margin = margin < BLURRED_MARGIN ? 0 : 2 * roundoff;
   }
   release(job, start);
   return !exact && margin <= roundoff ? 0 : margin;
@@ -87,7 +101,7 @@ void require_regular_product(Job *job, double margin) {
          "remove the null space that they share");
   if (margin < DOUBTFUL_MARGIN)
     warn(job, "NEARLY_SINGULAR",
-         "a relative change of about %.0e in the factors can make the product singular, with an "
-         "eigenvalue 0/0; any of its eigenvalues may be inaccurate",
+         "the product may be within a relative %.0e of a singular one, with an eigenvalue 0/0; any "
+         "of its eigenvalues may be inaccurate",
          margin);
 }

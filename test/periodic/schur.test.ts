@@ -302,6 +302,13 @@ test('a product close to a singular one has a warning', () => {
   expect([result.eigenvalues[1].re, codes(result)]).toEqual([0.5, ['NEARLY_SINGULAR']]);
 });
 
+test('ill-conditioned factors of both signs do not make a product singular', () => {
+  const random = seeded(12);
+  const signs = range(12, (k) => (k < 6 ? 1 : -1));
+  const problem = planted(random, 2, signs, false, (_, i) => (i === 0 ? 1 : 1e-9));
+  expectSchurForm(problem, periodicSchur(problem));
+});
+
 test('real and complex factors mix, and the promise gives the same bits', async () => {
   const random = seeded(11);
   const problem = { factors: [random.matrix(5), random.matrix(5, 5, true)] };

@@ -27,7 +27,22 @@ Matrix new_scaled(Job *job, const double *rows, Matrix a, const double *cols, Fi
   return scaled;
 }
 
+static double scaled_square(const double *rows, Matrix a, const double *cols) {
+  double sum = 0;
+  for (Index j = 0; is_present(a) && j < a.cols; j++) {
+    double part = 0, factor = cols ? cols[j] : 1;
+    for (Index i = 0; i < a.rows; i++) {
+      double x = AT(a, i, j) * (rows ? rows[i] : 1) * factor;
+      part += x * x;
+    }
+    sum += part;
+  }
+  return sum;
+}
+
 double scaled_norm(Job *job, const double *rows, Matrix a, const double *cols) {
+  double square = scaled_square(rows, a, cols) + scaled_square(rows, imaginary_part(a), cols);
+  if (is_safe_square(square)) return sqrt(square);
   Mark start = mark(job);
   double norm = frobenius_norm(job, new_scaled(job, rows, a, cols, field_of(a)));
   release(job, start);

@@ -2,6 +2,7 @@
 
 #include "dense/division.h"
 #include "kernels/gemm.h"
+#include "kernels/kernels.h"
 
 RiccatiMap new_riccati_map(Job *job, Index p, Index n, Field field) {
   return (RiccatiMap){new_matrix(job, p, n, field), new_matrix(job, p, p, field),
@@ -42,6 +43,60 @@ bool compose_riccati_maps(Job *job, RiccatiMap earlier, RiccatiMap later, Riccat
   return compose(job, earlier, later, result, &change);
 }
 
+static void double_without_g(Job *job, RiccatiMap map, double *change) {
+  Mark start = mark(job);
+  Matrix product = new_product(job, PLAIN, map.h, PLAIN, map.a),
+         growth = new_uninitialized(job, map.h.rows, map.h.rows, field_of(map.h));
+  gemm_hermitian(job, 1, ADJOINT, map.a, PLAIN, product, 0, growth);
+  add_scaled(job, 1, growth, map.h);
+  *change = frobenius_norm(job, growth);
+  gemm(job, 1, PLAIN, map.a, PLAIN, map.a, 0, product);
+  copy_matrix(product, map.a);
+  release(job, start);
+}
+
+static Matrix packed_block(const Doubler *d, Index which) {
+  return (Matrix){d->packed + which * MOST_PACKED, NULL, d->map.a.rows, d->map.a.rows, PACKED_LD};
+}
+
+Doubler start_doubler(Job *job, RiccatiMap map) {
+  Doubler d = {map, NULL, frobenius_norm(job, map.a), frobenius_norm(job, map.h), 0};
+  // The kernel's norms are plain sums of squares.
+  if (is_complex(map.a) || map.a.rows > MOST_PACKED || !(d.size_of_h > 1e-70 && d.size_of_h < 1e70))
+    return d;
+  d.packed = NEW(job, double, 3 * PACKED_LD * padded_order(map.a.rows));
+  copy_matrix(map.a, packed_block(&d, 0));
+  copy_matrix(map.g, packed_block(&d, 1));
+  copy_matrix(map.h, packed_block(&d, 2));
+  return d;
+}
+
+bool double_once(Job *job, Doubler *d) {
+  if (d->packed) {
+    double squares[3];
+    if (!job->host.kernels->double_map(d->map.a.rows, is_present(d->map.g), d->packed, squares))
+      return false;
+    d->size_of_a = sqrt(squares[0]);
+    d->size_of_h = sqrt(squares[1]);
+    d->change = sqrt(squares[2]);
+    return true;
+  }
+  if (!is_present(d->map.g))
+    double_without_g(job, d->map, &d->change);
+  else if (!compose(job, d->map, d->map, d->map, &d->change))
+    return false;
+  d->size_of_a = frobenius_norm(job, d->map.a);
+  d->size_of_h = frobenius_norm(job, d->map.h);
+  return true;
+}
+
+void finish_doubler(const Doubler *d) {
+  if (!d->packed) return;
+  copy_matrix(packed_block(d, 0), d->map.a);
+  if (is_present(d->map.g)) copy_matrix(packed_block(d, 1), d->map.g);
+  copy_matrix(packed_block(d, 2), d->map.h);
+}
+
 // X − H = AᴴX(I + GX)⁻¹A, so a small A ends the iteration. A small change alone does not: a slow
 // mode adds little at first, but twice as much at each step. With poles on the circle, A and the
 // change are halved at each step until rounding errors take over, near √ε.
@@ -61,10 +116,12 @@ bool doubling_has_ended(Iteration *iteration, double size_of_a, double size_of_h
 
 Iteration iterate_doubling_to(Job *job, RiccatiMap map, double tolerance) {
   Iteration iteration = start_iteration(tolerance);
-  double change;
-  while (compose(job, map, map, map, &change) &&
-         !doubling_has_ended(&iteration, frobenius_norm(job, map.a), frobenius_norm(job, map.h),
-                             change))
-    report_progress(job, iteration.steps / (iteration.steps + 4.0));
+  Mark start = mark(job);
+  Doubler d = start_doubler(job, map);
+  while (double_once(job, &d) &&
+         !doubling_has_ended(&iteration, d.size_of_a, d.size_of_h, d.change))
+    if (!d.packed) report_progress(job, iteration.steps / (iteration.steps + 4.0));
+  finish_doubler(&d);
+  release(job, start);
   return iteration;
 }

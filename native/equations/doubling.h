@@ -25,6 +25,18 @@ static inline bool double_riccati_map(Job *job, RiccatiMap map) {
   return compose_riccati_maps(job, map, map, map);
 }
 
+// Doubling step by step. The map may lack G, which is then 0: that is Smith's (1968) iteration for
+// the Stein equation X = H + AᴴXA. It is up to date only after `finish_doubler`.
+typedef struct {
+  RiccatiMap map;
+  double *packed;                      // a small real map works in a layout of its own
+  double size_of_a, size_of_h, change; // the norms of A, H and the change in H, after a step
+} Doubler;
+
+Doubler start_doubler(Job *job, RiccatiMap map);
+bool double_once(Job *job, Doubler *doubler); // false if W is singular
+void finish_doubler(const Doubler *doubler);
+
 typedef enum {
   CONVERGED, // H has stopped changing
   STAGNATED, // its changes are small but have stopped falling, as with a pole on the unit circle

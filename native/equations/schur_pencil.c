@@ -1,5 +1,6 @@
 #include "equations/schur_pencil.h"
 
+#include "dense/small_spectrum.h"
 #include "kernels/entrywise.h"
 #include "periodic/schur.h"
 
@@ -23,6 +24,7 @@ SchurPencil new_schur_pencil(Job *job, Matrix a, Matrix e) {
 
 Complex *new_eigenvalues(Job *job, Matrix a, Matrix e) {
   SchurPencil p = {.eigenvalues = NEW(job, Complex, a.rows)};
+  if (!is_present(e) && small_spectrum(job, a, p.eigenvalues)) return p.eigenvalues;
   Mark start = mark(job);
   p.t = new_copy_as(job, a, common_field(a, e));
   if (is_present(e)) p.s = new_copy_as(job, e, common_field(a, e));

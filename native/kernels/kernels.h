@@ -18,6 +18,14 @@ typedef struct {
 
 enum { MOST_ELIMINATED = 40 };
 
+// A small map of doubling is packed as [A; G; H] in blocks of MOST_PACKED rows, at the start of
+// 3 · padded_order(n) columns of zeros.
+enum { MOST_PACKED = 16, PACKED_LD = 3 * MOST_PACKED };
+
+static inline Index padded_order(Index n) {
+  return n <= MOST_PACKED / 2 ? MOST_PACKED / 2 : MOST_PACKED;
+}
+
 // Real double-shift bulges, three lines apart, in an oriented product (see periodic/product.h). A
 // bulge at j is moved by a pair of rotations: one on the lines (j + 1, j + 2), then one on (j, j +
 // 1).
@@ -44,6 +52,9 @@ typedef struct Kernels {
   void (*multiply_doubled)(const Tile *tile, double *c_low);
   // [W; X] := [scratch; XW⁻¹] for a W of at most MOST_ELIMINATED columns; false if it is singular.
   bool (*eliminate)(const Matrix *stack);
+  // With W = I + GH: G += AW⁻¹GAᵀ, H += AᵀHW⁻¹A and A := AW⁻¹A. Gives the squared norms of A, H and
+  // the change in H; false if W is singular.
+  bool (*double_map)(Index n, bool with_g, double *packed, double squares[3]);
   // Lays A out in strips of tile_rows rows, each contiguous.
   void (*pack_strips)(const Matrix *a, double *packed);
   // y += αAx, and y += αAᵀx.

@@ -40,7 +40,8 @@ void apply_cayley_transform(Job *job, RiccatiMap form, double gamma) {
 // no plain example has γ as an eigenvalue.
 double rough_cayley_shift(Job *job, RiccatiMap form) {
   double coupling = sqrt(fabs(inner_product(job, form.g, form.h).re));
-  double size = hypot(frobenius_norm(job, form.a), coupling) / sqrt((double)form.a.rows);
+  double plant = frobenius_norm(job, form.a);
+  double size = shift_between(plant, hypot(plant, coupling)) / sqrt((double)form.a.rows);
   return size > 0 ? 1.137 * size : 1;
 }
 

@@ -33,7 +33,13 @@ RiccatiProblem in_continuous_time(Job *job, const RiccatiProblem *p);
 // (λ + γ)/(λ − γ). Overwrites the form. Fails with NO_CONVERGENCE if γ is an eigenvalue.
 void apply_cayley_transform(Job *job, RiccatiMap form, double gamma);
 
-// A γ somewhat beyond most eigenvalues of A and of the Hamiltonian, at the cost of a norm.
+// Feedback makes some poles fast, and leaves others about as slow as the plant. This γ lies
+// between.
+static inline double shift_between(double plant, double loop) {
+  return plant < loop ? larger(sqrt(plant) * sqrt(loop), loop / 32) : loop;
+}
+
+// Such a γ, somewhat beyond most eigenvalues of A, at the cost of a norm.
 double rough_cayley_shift(Job *job, RiccatiMap form);
 
 // The γ that keeps the rounding errors of the transform least (Chu, Fan and Lin, 2005).

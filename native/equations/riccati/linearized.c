@@ -1,7 +1,7 @@
 // The Lyapunov equation of a Newton step.
 #include "dense/division.h"
-#include "dense/joined.h"
 #include "equations/linear_equation.h"
+#include "equations/riccati/forms.h"
 #include "equations/riccati/iterate.h"
 #include "kernels/gemm.h"
 
@@ -22,30 +22,31 @@ static double typical_pole(Job *job, Matrix a, Matrix e) {
 // The equation as N = ÂᴴNÂ + Ĉ, with Â = I + 2γEP and Ĉ = 2γPᴴCP for P = (A − γE)⁻¹, or with Â = AP
 // and Ĉ = PᴴCP for P = E⁻¹.
 typedef struct {
-  Matrix stack;     // [Â; Ĉ]
+  RiccatiMap map;   // Â and Ĉ
   double gain;      // about ‖Ĉ‖/‖C‖
   double condition; // how much forming them amplifies rounding errors
 } SteinEquation;
 
 static SteinEquation new_stein_equation(Job *job, const Equation *eq, Matrix a, Matrix c) {
   Index n = a.rows;
-  SteinEquation stein = {new_stacked(job, a, c), 1, 1};
-  Matrix e = eq->problem.e, power = row_range(stein.stack, 0, n);
+  SteinEquation stein = {{new_copy(job, a), no_matrix(), new_copy(job, c)}, 1, 1};
+  Matrix e = eq->problem.e, power = stein.map.a;
   bool continuous = eq->problem.domain == CONTINUOUS;
   if (!continuous && !is_present(e)) return stein;
-  double gamma = continuous ? typical_pole(job, a, e) : 0.5;
+  double plant = pencil_size(job, eq->problem.a, e);
+  double gamma = continuous ? shift_between(plant, typical_pole(job, a, e)) : 0.5;
   if (continuous && is_present(e)) add_scaled(job, -gamma, e, power);
   if (continuous && !is_present(e)) add_to_diagonal(c_real(-gamma), power);
   Matrix inverted = continuous ? power : e, p = new_inverse(job, inverted);
-  if (!is_present(p)) return (SteinEquation){stein.stack, INFINITY, INFINITY};
+  if (!is_present(p)) return (SteinEquation){stein.map, INFINITY, INFINITY};
   double size = frobenius_norm(job, p),
          condition = frobenius_norm(job, inverted) * size / (double)n;
   stein.gain = 2 * gamma * size * size / (double)n;
   stein.condition = is_present(e) ? condition * condition : condition;
   // A loop that is much slower than the plant is what cancellation has left.
-  if (continuous) stein.condition *= larger(1, pencil_size(job, eq->problem.a, e) / gamma);
-  gemm(job, 2 * gamma, ADJOINT, p, PLAIN, new_product(job, PLAIN, c, PLAIN, p), 0,
-       row_range(stein.stack, n, n));
+  if (continuous) stein.condition *= larger(1, plant / gamma);
+  gemm_hermitian(job, 2 * gamma, ADJOINT, p, PLAIN, new_product(job, PLAIN, c, PLAIN, p), 0,
+                 stein.map.h);
   set_identity(power);
   if (is_present(e))
     gemm(job, 2 * gamma, PLAIN, continuous ? e : a, PLAIN, p, continuous, power);
@@ -54,27 +55,24 @@ static SteinEquation new_stein_equation(Job *job, const Equation *eq, Matrix a, 
   return stein;
 }
 
-// N = Σ (Âᵏ)ᴴĈÂᵏ, doubling the number of terms at each step (Smith, 1968).
+// N = Σ (Âᵏ)ᴴĈÂᵏ, doubling the number of terms at each step.
 static bool sum_series(Job *job, const Equation *eq, Matrix a, Linearization *how, Matrix c) {
-  Index n = a.rows;
   SteinEquation stein = new_stein_equation(job, eq, a, c);
-  Matrix next = new_uninitialized(job, 2 * n, n, field_of(c));
-  Matrix power = row_range(stein.stack, 0, n), sum = row_range(stein.stack, n, n);
+  Doubler d = start_doubler(job, stein.map);
   double terms = 1, total = 1; // about Σ‖Âᵏ‖²
   for (int step = 0; step < MOST_SQUARINGS; step++, terms *= 2) {
-    double size = frobenius_norm(job, power), square = size * size;
+    double square = d.size_of_a * d.size_of_a;
     total += terms * square;
     if (!(stein.condition * total < MOST_AMPLIFICATION)) return false;
     if (square <= TRUNCATION) {
       how->inverse_norm = stein.gain * total;
       how->amplification = stein.condition * total;
       how->accuracy = square + EPSILON * how->amplification;
-      copy_matrix(sum, c);
+      finish_doubler(&d);
+      copy_matrix(stein.map.h, c);
       return true;
     }
-    gemm(job, 1, PLAIN, stein.stack, PLAIN, power, 0, next);
-    gemm(job, 1, ADJOINT, power, PLAIN, row_range(next, n, n), 1, sum);
-    copy_matrix(row_range(next, 0, n), power);
+    double_once(job, &d);
   }
   return false;
 }
@@ -101,9 +99,6 @@ void solve_linearized(Job *job, const Equation *eq, const Iterate *it, Lineariza
   Mark start = mark(job);
   bool summed = !how->in_schur_form && sum_series(job, eq, it->closed_loop, how, c);
   release(job, start);
-  if (summed)
-    make_hermitian(c);
-  else
-    solve_in_schur_form(job, eq, it->closed_loop, how, c);
+  if (!summed) solve_in_schur_form(job, eq, it->closed_loop, how, c);
   release(job, start);
 }

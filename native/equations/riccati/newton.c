@@ -46,7 +46,8 @@ static double error_after(Step step, double previous_length, const Linearization
 }
 
 // Rounds X + N, for a small N that may be absent, and updates K and the residual to first order.
-static void finish(Job *job, const Equation *eq, Iterate *it, Step last, Candidate *candidate) {
+static void finish(Job *job, const Equation *eq, Iterate *it, Step last, double error,
+                   Candidate *candidate) {
   Matrix moved = new_matrix(job, eq->states, eq->states, field_of(it->residual));
   if (is_present(last.n)) {
     add_doubled(1, as_doubled(last.n), it->x);
@@ -58,7 +59,7 @@ static void finish(Job *job, const Equation *eq, Iterate *it, Step last, Candida
     add_scaled(job, 1, last.gain_change, it->k);
     close_loop(job, eq, it->k, it->closed_loop);
   }
-  candidate->solution.error = larger(candidate->solution.error, it->gain_error);
+  candidate->solution.error = larger(larger(error, it->gain_error), EPSILON / 2);
   double norm = scaled_norm(job, eq->inverse_right, it->residual, eq->inverse_right);
   candidate->balanced_residual = ratio_of(frobenius_norm(job, it->residual), it->balanced_terms);
   candidate->solution.residual =
@@ -70,35 +71,51 @@ static void evaluate_or_fail(Job *job, const Equation *eq, Iterate *it) {
     fail(job, NO_CONVERGENCE, "the method gave an X that overflows, or makes R + BᴴXB singular");
 }
 
+// The iterate whose step was the shortest, for when the steps stop shrinking.
+typedef struct {
+  Doubled x; // its low part is allocated late, since most solves end before they need it
+  double length, error;
+  int steps;
+} Best;
+
+static void remember(Best *best, const Iterate *it, Step step, int steps) {
+  if (step.length < best->length) {
+    best->length = step.length;
+    best->error = smaller(2 * step.size, 1);
+    best->steps = steps;
+    copy_matrix(it->x.high, best->x.high);
+    if (is_present(best->x.low)) copy_matrix(it->x.low, best->x.low);
+  } else if (steps == best->steps + 1) { // the steps are noise, of which the least is luck
+    best->error = larger(best->error, smaller(step.size, 1));
+  }
+}
+
+static void recall(Job *job, const Equation *eq, const Best *best, Iterate *it) {
+  copy_matrix(best->x.high, it->x.high);
+  set_zero(it->x.low);
+  copy_matrix(best->x.low, it->x.low);
+  evaluate_or_fail(job, eq, it);
+}
+
 void refine_iterate(Job *job, const Equation *eq, const RiccatiOptions *options, Iterate *it,
                     Linearization *how, Candidate *candidate) {
-  RiccatiSolution *solution = &candidate->solution;
   bool moving = options->refine != REFINE_NONE && !it->fixed_gain;
-  Matrix best = solution->x;
-  double previous = INFINITY, shortest = INFINITY;
+  Best best = {as_doubled(candidate->solution.x), INFINITY, 1, 0};
+  double previous = INFINITY;
   int setbacks = 0, steps = 0;
-  solution->error = 1;
   evaluate_or_fail(job, eq, it);
-  for (Mark start = mark(job);; steps++) {
+  while (true) {
+    Mark start = mark(job);
     Step step = find_step(job, eq, it, how);
     // From an unstable loop, Newton's method leads to some other solution.
     if (wants_stability(options) && how->margin < -NEAR_BOUNDARY) break;
     double error = error_after(step, previous, how, options->refine);
     if (moving && error <= EPSILON && step.gain_size <= 1e-9) {
-      solution->error = larger(error, EPSILON / 2);
-      solution->refinements = steps + 1;
-      finish(job, eq, it, step, candidate);
+      candidate->solution.refinements = steps + 1;
+      finish(job, eq, it, step, error, candidate);
       return;
     }
-    if (step.length < shortest) {
-      shortest = step.length;
-      solution->error = larger(smaller(2 * step.size, 1), EPSILON / 2);
-      solution->refinements = steps;
-      copy_matrix(it->x.high, best);
-    } else if (steps ==
-               solution->refinements + 1) { // the steps are noise, of which the least is luck
-      solution->error = larger(solution->error, smaller(step.size, 1));
-    }
+    remember(&best, it, step, steps);
     if (!how->in_schur_form && step.length > 0.7 * previous)
       how->in_schur_form = true;
     else if (step.length > 0.9 * previous)
@@ -107,16 +124,12 @@ void refine_iterate(Job *job, const Equation *eq, const RiccatiOptions *options,
     previous = step.length;
     add_doubled(1, as_doubled(step.n), it->x);
     release(job, start);
+    steps++;
     report_progress(job, steps / (steps + 2.0));
-    if (!evaluate_iterate(job, eq, it)) {
-      steps++;
-      break;
-    }
+    if (!evaluate_iterate(job, eq, it)) break;
+    if (steps == 1) best.x.low = new_matrix(job, eq->states, eq->states, field_of(it->residual));
   }
-  if (solution->refinements < steps && shortest < INFINITY) {
-    copy_matrix(best, it->x.high);
-    set_zero(it->x.low);
-    evaluate_or_fail(job, eq, it);
-  }
-  finish(job, eq, it, (Step){0}, candidate);
+  if (best.steps < steps) recall(job, eq, &best, it);
+  candidate->solution.refinements = best.steps;
+  finish(job, eq, it, (Step){0}, best.error, candidate);
 }

@@ -149,4 +149,6 @@ void judge_iterate(Job *job, const Equation *eq, const RiccatiOptions *options, 
       !options->poles && (distance <= s.noise || (delicate && distance <= reach * s.scale &&
                                                   is_critical(job, eq, it, how, side, s.margin)));
   candidate->admissible = candidate->inside || solution->on_boundary;
+  // With a pole lost in rounding, a step that has not vanished says nothing about the error.
+  if (solution->on_boundary && distance <= s.noise && solution->error > 1e-10) solution->error = 1;
 }

@@ -52,6 +52,7 @@ enum { TILE_ROWS = TILE_VECTORS * LANES, STRIP_ROWS = STRIP_VECTORS * LANES };
 
 #include "kernels/simd/bulges.h"
 #include "kernels/simd/doubled.h"
+#include "kernels/simd/doubling.h"
 #include "kernels/simd/elimination.h"
 #include "kernels/simd/level2.h"
 #include "kernels/simd/level3.h"
@@ -63,9 +64,10 @@ enum { TILE_ROWS = TILE_VECTORS * LANES, STRIP_ROWS = STRIP_VECTORS * LANES };
   {                                                                                                \
     .name = (set_name), .tile_rows = TILE_ROWS, .tile_cols = TILE_COLS, .strip_rows = STRIP_ROWS,  \
     .multiply_doubled = simd_multiply_doubled, .eliminate = simd_eliminate,                        \
-    .multiply_tile = simd_multiply_tile, .pack_strips = simd_pack_strips,                          \
-    .combine_columns = simd_combine_columns, .dot_columns = simd_dot_columns, .dot = simd_dot,     \
-    .axpy = simd_axpy, .transpose = simd_transpose, .substitute = simd_substitute,                 \
-    .reflect = simd_reflect, .rotate_columns = simd_rotate_columns, .pass_chain = simd_pass_chain, \
+    .double_map = simd_double_map, .multiply_tile = simd_multiply_tile,                            \
+    .pack_strips = simd_pack_strips, .combine_columns = simd_combine_columns,                      \
+    .dot_columns = simd_dot_columns, .dot = simd_dot, .axpy = simd_axpy,                           \
+    .transpose = simd_transpose, .substitute = simd_substitute, .reflect = simd_reflect,           \
+    .rotate_columns = simd_rotate_columns, .pass_chain = simd_pass_chain,                          \
     .advance_bulges = simd_advance_bulges, .reflect_rows = simd_reflect_rows,                      \
   }

@@ -205,6 +205,13 @@ void copy_scaled_form(Job *job, Matrix form, const int *lines, int exponent, Mat
   checkpoint(job);
 }
 
+void unscale_result(Job *job, int exponent, Matrix a) {
+  scale_by_power_of_two(exponent, a);
+  if (isinf(largest_entry(a)))
+    warn(job, "OUT_OF_RANGE",
+         "some results lie beyond the range of a double and are infinite; scale the data");
+}
+
 typedef struct {
   double size;
   Index row;

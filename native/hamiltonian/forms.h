@@ -40,5 +40,8 @@ Matrix new_scaled_factor(Job *job, Matrix z, Scaling scaling);
 // The scaling whose D takes the range of the scaled Z back.
 Scaling companion_scaling(Job *job, Scaling scaling, Index order);
 
+// A := 2^exponent A for a result, with a warning if that overflows.
+void unscale_result(Job *job, int exponent, Matrix a);
+
 // Replaces Q by an orthonormal basis of the range of DQ, accurate in its small rows too.
 void unscale_basis(Job *job, Scaling scaling, Matrix q);

@@ -1,10 +1,12 @@
 // The routines that take one structured matrix, or build a pencil.
 #include "hamiltonian/arguments.h"
+#include "hamiltonian/forms.h"
 #include "hamiltonian/lq_pencil.h"
 #include "hamiltonian/skew_factor.h"
 #include "hamiltonian/skew_matrix.h"
 #include "hamiltonian/symplectic_forms.h"
 #include "hamiltonian/t_hamiltonian.h"
+#include "kernels/entrywise.h"
 
 static Matrix take_t_hamiltonian(Job *job, Call *call) {
   return new_copy_as(job, with_even_rows(job, take_square_matrix(call)), COMPLEX);
@@ -33,7 +35,10 @@ static void run_t_hamiltonian_schur(Job *job, Call *call) {
 static void run_t_symplectic_urv(Job *job, Call *call) {
   Matrix a = new_copy(job, with_even_rows(job, take_square_matrix(call)));
   Matrix u = new_identity(job, a.rows, field_of(a)), v = new_copy(job, u);
+  int exponent = exponent_of(largest_entry(a));
+  scale_by_power_of_two(-exponent, a);
   (take_flag(call) ? reduced_t_symplectic_urv : t_symplectic_urv)(job, a, u, v);
+  unscale_result(job, exponent, a);
   put_matrix(call, u);
   put_matrix(call, a);
   put_matrix(call, v);
@@ -42,7 +47,10 @@ static void run_t_symplectic_urv(Job *job, Call *call) {
 static void run_t_symplectic_qr(Job *job, Call *call) {
   Matrix a = with_even_rows(job, take_matrix(call, ANY, ANY));
   Matrix q = new_identity(job, a.rows, field_of(a));
+  int exponent = exponent_of(largest_entry(a));
+  scale_by_power_of_two(-exponent, a);
   t_symplectic_qr(job, a, q);
+  unscale_result(job, exponent, a);
   put_matrix(call, q);
   put_matrix(call, a);
 }

@@ -3,6 +3,7 @@
 
 #include "base/call.h"
 #include "dense/joined.h"
+#include "hamiltonian/forms.h"
 #include "hamiltonian/schur_pencil.h"
 #include "hamiltonian/symplectic_unit.h"
 #include "kernels/gemm.h"
@@ -15,7 +16,7 @@ static inline Matrix new_block_triangle(Job *job, Matrix a, Matrix d, double sig
   copy_matrix(d, quadrant(whole, 0, 1));
   copy_op(job, ADJOINT, b, quadrant(whole, 1, 1));
   scale_matrix(sign, quadrant(whole, 1, 1));
-  scale_by_power_of_two(exponent, whole);
+  unscale_result(job, exponent, whole);
   return whole;
 }
 
@@ -30,7 +31,9 @@ static inline Matrix new_whole(Job *job, Halves x) {
 
 // The given matrix times X, or nothing if none was given.
 static inline void put_updated(Job *job, Call *call, Matrix given, Matrix x) {
-  put_matrix(call, is_present(given) ? new_product(job, PLAIN, given, PLAIN, x) : given);
+  if (is_present(given)) given = new_product(job, PLAIN, given, PLAIN, x);
+  unscale_result(job, 0, given);
+  put_matrix(call, given);
 }
 
 // S, or its factor, and H, times these powers of two.

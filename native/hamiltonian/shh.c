@@ -2,10 +2,14 @@
 #include "hamiltonian/shh.h"
 
 #include "hamiltonian/eigenvectors.h"
+#include "hamiltonian/spot_check.h"
 #include "hamiltonian/subspace.h"
 
 // The least memory that each driver takes for real data, in units of the order squared.
 enum { EIGENVALUE_MEMORY = 2, EIGENVECTOR_MEMORY = 5, SUBSPACE_MEMORY = 10 };
+
+// A balancing whose factors span more powers of two than this has its eigenvalues checked.
+enum { STEEP_SPREAD = 16 };
 
 static Forms checked_forms(Job *job, ShhPencil pencil, bool is_skew, double memory) {
   double order = (double)pencil.h.rows;
@@ -15,16 +19,66 @@ static Forms checked_forms(Job *job, ShhPencil pencil, bool is_skew, double memo
   return forms_of(job, pencil, is_skew);
 }
 
+typedef struct {
+  Forms forms;
+  Scaling scaling;
+  Scaled *eigenvalues;
+} Spectrum;
+
+static void find_spectrum(Job *job, void *context) {
+  const Spectrum *s = context;
+  Mark start = mark(job);
+  Decomposition d = decompose(job, s->forms, s->scaling, false);
+  list_eigenvalues(&d, s->forms, s->scaling, s->eigenvalues);
+  release(job, start);
+}
+
+static bool is_steep(Scaling scaling, Index order) {
+  Index least = 0, most = 0;
+  for (Index i = 0; i < order; i++) {
+    least = min_index(least, scaling.lines[i]);
+    most = max_index(most, scaling.lines[i]);
+  }
+  return most - least > STEEP_SPREAD;
+}
+
+// λK − G is singular where G + μK is, for μ = −λ.
+static double error_of(Job *job, const Spectrum *s) {
+  Mark start = mark(job);
+  Index order = s->forms.g.rows;
+  Scaled *mu = NEW(job, Scaled, order);
+  for (Index i = 0; i < order; i++)
+    mu[i] =
+        scaled_of(c_neg(s->eigenvalues[i].mantissa), s->eigenvalues[i].exponent + s->forms.shift);
+  double error =
+      error_at_extremes(job, (Matrix[]){s->forms.g, full_k(job, s->forms)}, 1, mu, order);
+  release(job, start);
+  return error;
+}
+
+// A steep balancing can lift a negligible entry above ones that matter. The eigenvalues then do not
+// fit the given pencil, and those of the unbalanced one are taken if they do.
+static void check_spectrum(Job *job, Spectrum *s) {
+  double error = error_of(job, s);
+  if (error <= 1e-10) return;
+  Spectrum other = {s->forms, scaling_of(job, s->forms, false), NEW(job, Scaled, s->forms.g.rows)};
+  if (attempt(job, find_spectrum, &other) == OK && error_of(job, &other) <= 1e-10)
+    *s = other;
+  else if (error > 1e-8)
+    warn(job, "ILL_CONDITIONED",
+         "the entries are so unlike in scale that an eigenvalue has a backward error of %.1e",
+         error);
+}
+
 static void find_eigenvalues(Job *job, ShhPencil pencil, bool is_skew, Complex *eigenvalues) {
   Index order = pencil.h.rows;
   if (order == 0) return;
   Mark start = mark(job);
   Forms forms = checked_forms(job, pencil, is_skew, EIGENVALUE_MEMORY);
-  Scaling scaling = scaling_of(job, forms, pencil.balance);
-  Decomposition d = decompose(job, forms, scaling, false);
-  Scaled *values = NEW(job, Scaled, order);
-  list_eigenvalues(&d, forms, scaling, values);
-  round_eigenvalues(job, values, order, eigenvalues);
+  Spectrum s = {forms, scaling_of(job, forms, pencil.balance), NEW(job, Scaled, order)};
+  find_spectrum(job, &s);
+  if (is_steep(s.scaling, order)) check_spectrum(job, &s);
+  round_eigenvalues(job, s.eigenvalues, order, eigenvalues);
   release(job, start);
 }
 

@@ -98,7 +98,7 @@ SkewHamiltonianSchur skew_hamiltonian_schur(Job *job, Matrix s) {
   form.residual = frobenius_norm(job, defect) / larger(frobenius_norm(job, s), DBL_MIN);
   if (form.residual > 1e-8)
     warn(job, "LARGE_RESIDUAL", "the Schur form has a relative residual of %.1e", form.residual);
-  scale_by_power_of_two(exponent, form.t);
+  unscale_result(job, exponent, form.t);
   for (Index i = 0; i < n; i++) {
     form.eigenvalues[i] = c_ldexp(form.eigenvalues[i], exponent);
     form.eigenvalues[n + i] = is_complex(s) ? c_conj(form.eigenvalues[i]) : form.eigenvalues[i];

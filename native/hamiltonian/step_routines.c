@@ -62,7 +62,7 @@ static void run_antidiagonal_schur(Job *job, Call *call) {
   Matrix factors[3], found[3] = {pencil.x[0].first, pencil.x[0].second, pencil.u.first};
   leading_pencil(&pencil, factors);
   for (Index k = 0; k < period; k++) {
-    scale_by_power_of_two(exponents[k], factors[k]);
+    unscale_result(job, exponents[k], factors[k]);
     put_matrix(call, factors[k]);
   }
   for (Index k = 0; k < period; k++) put_updated(job, call, given[k], found[k]);

@@ -4,6 +4,23 @@
 #include "dense/svd.h"
 #include "kernels/gemm.h"
 
+static void warn_near_axis(Job *job) {
+  warn(job, "NEAR_AXIS",
+       "some eigenvalues are so close to the imaginary axis that the stable subspace is barely "
+       "determined by the data; they may be multiple imaginary ones that roundoff has split");
+}
+
+// Roundoff moves a defective pair on the axis by about √ε of its size.
+static Index count_stable(Job *job, const Scaled *eigenvalues, Index order) {
+  Index count = 0;
+  for (Index i = 0; i < order; i++) {
+    Complex z = eigenvalues[i].mantissa;
+    count += z.re < 0;
+    if (z.re < 0 && -z.re < 8 * sqrt(EPSILON) * fabs(z.im)) warn_near_axis(job);
+  }
+  return count;
+}
+
 // The 2p stable columns of the double pencil hold the stable and the unstable subspace of λS − H,
 // and each half of them projects onto one: p singular values are √2 and the rest are 0.
 static void extract_basis(Job *job, Matrix halves, bool by_svd, Matrix basis) {
@@ -21,10 +38,7 @@ static void extract_basis(Job *job, Matrix halves, bool by_svd, Matrix basis) {
     surplus = frobenius_norm(job, trailing(spanning, p, p));
     copy_matrix(qr_new_q(job, qr, p), basis);
   }
-  if (!(surplus < 1e-6))
-    warn(job, "NEAR_AXIS",
-         "some eigenvalues are so close to the imaginary axis that the stable subspace is barely "
-         "determined by the data");
+  if (!(surplus < 1e-6)) warn_near_axis(job);
   release(job, start);
 }
 
@@ -59,7 +73,7 @@ static Matrix new_basis_if(Job *job, bool wanted, Matrix g) {
 ShhSubspace find_subspaces(Job *job, Forms forms, Scaling scaling, SubspaceChoices choices,
                            SubspaceSource *source) {
   Stage whole = job->stage;
-  Index order = forms.g.rows, p = 0;
+  Index order = forms.g.rows;
   ShhSubspace result = {new_basis_if(job, true, forms.g), NEW(job, Complex, order), 0,
                         new_basis_if(job, is_present(forms.z), forms.g),
                         new_basis_if(job, choices.with_unstable, forms.g)};
@@ -69,7 +83,7 @@ ShhSubspace find_subspaces(Job *job, Forms forms, Scaling scaling, SubspaceChoic
   SubspaceSource own = {.eigenvalues = NEW(job, Scaled, order)};
   list_eigenvalues(&d, forms, scaling, own.eigenvalues);
   if (!source) round_eigenvalues(job, own.eigenvalues, order, result.eigenvalues);
-  for (Index i = 0; i < order; i++) p += own.eigenvalues[i].mantissa.re < 0;
+  Index p = count_stable(job, own.eigenvalues, order);
   result.basis.cols = p;
   if (is_present(result.companion)) result.companion.cols = p;
   if (is_present(result.unstable)) result.unstable.cols = p;

@@ -17,7 +17,8 @@ static void balance_data(Job *job, Matrix a, Matrix g, Matrix q) {
   scale_lines(scaling.right, q, scaling.right);
 }
 
-// The transform with `unit`·I for I, which belongs to data that are scaled by √unit.
+// The transform with `unit`·I for I, which belongs to data that are scaled by √unit. It is not to
+// be balanced again: that would magnify the rounding errors of its products.
 static ShhPencil new_transform(Job *job, Matrix a, Matrix g, Matrix q, double unit) {
   Index order = 2 * a.rows;
   ShhPencil pencil = {.s = new_matrix(job, order, order, REAL),
@@ -65,7 +66,6 @@ void symplectic_eigenvalues(Job *job, Matrix a, Matrix g, Matrix q, bool balance
   scale_by_power_of_two(-exponent, g);
   scale_by_power_of_two(-exponent, q);
   ShhPencil pencil = new_transform(job, a, g, q, ldexp(1, -2 * exponent));
-  pencil.balance = balance;
 
   // The products are rounded relative to their terms, which moves μ by at least this much.
   double a_norm = one_norm(a);

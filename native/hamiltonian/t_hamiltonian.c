@@ -1,6 +1,7 @@
 #include "hamiltonian/t_hamiltonian.h"
 
 #include "dense/qr.h"
+#include "hamiltonian/spectrum.h"
 #include "hamiltonian/symplectic_forms.h"
 #include "hamiltonian/symplectic_reflector.h"
 #include "kernels/gemm.h"
@@ -78,8 +79,9 @@ void t_hamiltonian_eigenvalues(Job *job, Matrix h, Complex *eigenvalues) {
   for (Index j = 0; j < n; j++) {
     Complex root = wanted_root(squares[j].mantissa, c_real(ldexp(1, squares[j].exponent % 2)),
                                ldexp(roundoff, -squares[j].exponent / 2));
-    eigenvalues[j] = c_ldexp(root, exponent + squares[j].exponent / 2);
-    eigenvalues[n + j] = c_neg(eigenvalues[j]);
+    Scaled lambda = scaled_of(root, exponent + squares[j].exponent / 2);
+    round_eigenvalues(job, &lambda, 1, eigenvalues + j);
+    eigenvalues[n + j] = isinf(eigenvalues[j].re) ? eigenvalues[j] : c_neg(eigenvalues[j]);
   }
   job->stage = whole;
   release(job, start);
@@ -105,7 +107,7 @@ static void solve_shifted(Job *job, Matrix t, Complex shift, double floor, Matri
 typedef struct {
   Matrix r, u, v;
   double roundoff;
-} Urv;
+} MatrixUrv;
 
 static Matrix new_antidiagonal(Job *job, Matrix upper, double sign, Matrix lower_transposed) {
   Matrix m = new_matrix(job, 2 * upper.rows, 2 * upper.rows, COMPLEX);
@@ -118,7 +120,7 @@ static Matrix new_antidiagonal(Job *job, Matrix upper, double sign, Matrix lower
 }
 
 // X += Y₁C (half 0) or X += Y₂C (half 1). Overwrites C.
-static void add_combination(Job *job, Urv urv, Index half, Matrix c, Matrix x) {
+static void add_combination(Job *job, MatrixUrv urv, Index half, Matrix c, Matrix x) {
   Index n = c.rows / 2;
   deinterleave(job, LEFT, c);
   gemm(job, 1, PLAIN, column_range(urv.u, half * n, n), PLAIN, row_range(c, 0, n), 1, x);
@@ -146,7 +148,7 @@ static Matrix order_antidiagonal(Job *job, Matrix m, double roundoff) {
 
 // The first n columns of Y₁P can lose rank. The other wanted vectors of the double matrix complete
 // them: they span [y; I], where M₂₂y + yM₂₂ᵀ = −K₂₂ in the basis diag(P, P̄).
-static Matrix new_basis_by_reordering(Job *job, Urv urv) {
+static Matrix new_basis_by_reordering(Job *job, MatrixUrv urv) {
   Index order = urv.r.rows, n = order / 2;
   Matrix x = new_matrix(job, order, order, COMPLEX), r3 = quadrant(urv.r, 0, 1);
   Matrix m = new_antidiagonal(job, quadrant(urv.r, 0, 0), -1, quadrant(urv.r, 1, 1));
@@ -174,7 +176,7 @@ static Matrix new_basis_by_reordering(Job *job, Urv urv) {
 }
 
 // U₁ − V₁R₂ᵀ(−R₁R₂ᵀ)^(−1/2), with the root by the recurrence of Björck and Hammarling (1983).
-static Matrix new_basis_by_sign_function(Job *job, Urv urv) {
+static Matrix new_basis_by_sign_function(Job *job, MatrixUrv urv) {
   Index n = urv.r.rows / 2;
   Matrix r1 = quadrant(urv.r, 0, 0), w = new_op(job, TRANSPOSED, quadrant(urv.r, 1, 1));
   Matrix root = new_matrix(job, n, n, COMPLEX);
@@ -191,8 +193,8 @@ static Matrix new_basis_by_sign_function(Job *job, Urv urv) {
 }
 
 static Matrix new_basis_from_urv(Job *job, Matrix h, TSchurMethod method, double roundoff) {
-  Urv urv = {new_copy(job, h), new_identity(job, h.rows, COMPLEX),
-             new_identity(job, h.rows, COMPLEX), roundoff};
+  MatrixUrv urv = {new_copy(job, h), new_identity(job, h.rows, COMPLEX),
+                   new_identity(job, h.rows, COMPLEX), roundoff};
   Stage whole = job->stage;
   enter_stage(job, whole, 0, 0.5);
   reduced_t_symplectic_urv(job, urv.r, urv.u, urv.v);
@@ -290,7 +292,7 @@ THamiltonianSchur t_hamiltonian_schur(Job *job, Matrix h, TSchurMethod method) {
   scale_matrix(-1, quadrant(form.t, 1, 1));
   gemm(job, -1, PLAIN, form.q, PLAIN, form.t, 1, defect);
   form.residual = norm > 0 ? frobenius_norm(job, defect) / norm : 0;
-  scale_by_power_of_two(exponent, form.t);
+  unscale_result(job, exponent, form.t);
   release(job, start);
   return form;
 }

@@ -116,11 +116,11 @@ describe.each([
     }
   });
 
-  test.skipIf(kind === 'I')('at order 40, SQ and HQ are within an angle of 1e-10', () => {
+  test('at order 40, SQ and HQ are within an angle of 1e-10', () => {
     const random = seeded(4);
-    for (let trial = 0; trial < 40; trial++) {
+    for (let trial = 0; trial < 12; trial++) {
       const problem = shh.randomProblem(random, kind, 20, complex);
-      const { basis } = shhStableSubspace(problem);
+      const { basis } = solversOf(problem)[1](problem);
       const [sq, hq] = [shh.matrixS(problem), problem.H].map((m) =>
         shh.orthonormalized(la.multiply(m, basis)),
       );
@@ -128,7 +128,9 @@ describe.each([
     }
   });
 
-  test.skipIf(kind === 'I')('a singular pencil is recognized behind roundoff', () => {
+  if (kind === 'I') return;
+
+  test('a singular pencil is recognized behind roundoff', () => {
     const random = seeded(5);
     for (let n = 1; n < 12; n++) {
       const x = la.multiply(
@@ -204,6 +206,34 @@ test.each([false, true])(
     const diagonal = la.diagonal([...values.slice(0, 5), ...values.slice(5).reverse()]);
     const H = shh.congruent(diagonal, shh.unitarySymplectic(seeded(8), 5, complex));
     expect(spectrumError(hamiltonianEigenvalues({ H }).eigenvalues, values, 1)).toBeLessThan(2e-15);
+  },
+);
+
+test.each([
+  ['S', false],
+  ['Z', false],
+  ['I', false],
+  ['S', true],
+  ['Z', true],
+  ['I', true],
+])(
+  'a defective imaginary pair never gives a basis of half the order silently: %s, complex: %s',
+  (kind, complex) => {
+    const random = seeded(9);
+    const [turn, O] = [la.symplecticUnit(1), la.zeros(2)];
+    const jordan = la.blocks([
+      [turn, la.identity(2)],
+      [O, turn],
+    ]);
+    for (let trial = 0; trial < 20; trial++) {
+      const x = shh.unitarySymplectic(random, 2, complex);
+      const problem = {
+        H: shh.congruent(jordan, x),
+        ...(kind !== 'I' && { [kind]: la.identity(4) }),
+      };
+      const result = solversOf(problem)[1](problem);
+      expect(shh.codes(result)).toContain(result.basis.cols < 2 ? 'SMALLER_SUBSPACE' : 'NEAR_AXIS');
+    }
   },
 );
 

@@ -229,6 +229,35 @@ test.each([
   });
 });
 
+// λ² ± iΩλ + 1 = 0 has the roots ±iΩ and ±i/Ω, nearly; a third coordinate does not spin.
+test.each([1e4, 1e8, 1e12, 1e30, 1e150])(
+  'a spin of %d keeps its slow and its fast modes',
+  (rate) => {
+    const fast = rate / 2 + Math.hypot(rate / 2, 1);
+    for (const n of rate < 1e10 ? [2, 3] : [2]) {
+      const x = seeded(10).unitary(n);
+      const spin = la.build(n, n, (i, j) => (i + j === 1 ? rate * (j - i) : 0));
+      const [M, G] = [la.identity(n), spin].map((a) => la.multiply(la.transpose(x), a, x));
+      const { imaginary, warnings } = symplect.gyroscopicEigenvalues({ M, G, K: M });
+      expect(spectrumError([imaginary[0], imaginary[n - 1]], [1 / fast, fast])).toBeLessThan(1e-13);
+      expect(warnings).toEqual([]);
+    }
+  },
+);
+
+test('a balancing that goes wrong is noticed', () => {
+  const random = seeded(11);
+  for (let trial = 0; trial < 20; trial++) {
+    const [N, dense] = [random.skew(4), random.hermitian(4)];
+    const M = la.build(4, 4, (i, j) => dense.get(i, j) * 1e40 ** Math.abs(i - j));
+    const { eigenvalues, warnings } = symplect.evenPencilEigenvalues({ N, M });
+    const errors = finite(eigenvalues).map((lambda) =>
+      eigenvalueBackwardError({ S: N, H: M }, lambda, random),
+    );
+    expect(Math.max(...errors) < 1e-8 || warnings.length > 0).toBe(true);
+  }
+});
+
 test('a free mass is marginal, and a tiny mass beside none is kept', () => {
   expect(symplect.gyroscopicEigenvalues({ M: 1, G: 0, K: 0 }).stability).toBe('marginal');
   const problem = { M: la.diagonal([1, 1e-20, 0]), G: la.zeros(3), K: la.diagonal([1, 4e-20, 1]) };
@@ -302,6 +331,32 @@ describe('symplecticEigenvalues', () => {
         [1e-200, 1e200],
       ),
     ).toBeLessThan(1e-15);
+  });
+
+  test('a tiny column of A does not spoil the other eigenvalues', () => {
+    const [G, Q] = [
+      [
+        [1, 1],
+        [1, 1],
+      ],
+      [
+        [2, 0.5],
+        [0.5, 5],
+      ],
+    ];
+    const [tiny, zero] = [1e-41, 0].map(
+      (x) =>
+        symplect.symplecticEigenvalues({
+          A: [
+            [0.2, -3 * x],
+            [-0.7, -2 * x],
+          ],
+          G,
+          Q,
+        }).eigenvalues,
+    );
+    const inner = (values) => values.slice(0, 2);
+    expect(spectrumError(inner(tiny), inner(zero), 1)).toBeLessThan(1e-14);
   });
 
   test('cancellation in the transform comes with a warning', () => {

@@ -145,6 +145,9 @@ test('an eigenvalue beyond the range of a double is still represented', () => {
   const larger = slicot.dghfdf({ Z: la.diagonal([2 ** -900, 2 ** -900]), B: 2 ** 900, FG: [0, 0] });
   expect([large, larger].map(exponentOf)).toEqual([1200, 2700]);
   expect([large, larger].map(shh.codes)).toEqual([[], ['EIGENVALUE_RANGE']]);
+  const huge = la.build(2, 2, () => 1.7e308);
+  const overflowing = { A: huge, DE: la.zeros(2, 3), B: la.identity(2), FG: la.zeros(2, 3) };
+  expect(shh.codes(slicot.dghust(overflowing))).toEqual(['OUT_OF_RANGE']);
   expect(slicot.dghudf({ A: 0, DE: [0, 0], B: 1, FG: [0, 0] }).beta).toEqual([0]);
 });
 

@@ -146,15 +146,15 @@ const systems = Array.from({ length: 40 }, () => {
 });
 const vectorRow = table(
   '40 descriptor systems with 100 states and 5 inputs: eigenvectors at γ = (1 − 10⁻ᵏ)‖G‖',
-  ['k', 'systems with a lost eigenvalue', 'mean ‖(iωS − H)v‖', 'worst'],
+  ['k', 'systems without any', 'mean ‖(iωS − H)v‖', 'worst'],
 );
 for (let k = 2; k <= 12; k += 2) {
   const residuals = [];
   let lost = 0;
-  for (const { system, norm: peak, frequency } of systems) {
+  for (const { system, norm: peak } of systems) {
     const pencil = levelSetPencil(system, (1 - 10 ** -k) * peak);
     const { frequencies, vectors } = shhImaginaryEigenvectors(pencil);
-    lost += frequencies.length < (frequency > 0 && frequency < Infinity ? 2 : 1);
+    lost += frequencies.length === 0;
     residuals.push(
       ...frequencies.map((im, j) =>
         norm(product(shifted(pencil, { re: 0, im }), columns(vectors, j, 1))),

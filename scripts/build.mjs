@@ -10,6 +10,7 @@ import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { gypEnvironment } from './gyp.mjs';
+import { documentPromisedSolvers } from './promised-docs.mjs';
 import { installMissing, root, run, runTool } from './shell.mjs';
 
 const flag = { type: 'boolean' };
@@ -42,3 +43,4 @@ function buildWithGyp() {
 installMissing();
 if (!values.library) (spawnSync('cmake', ['--version']).error ? buildWithGyp : buildAddon)();
 if (!values.native) runTool('typescript/bin/tsc', []);
+if (!values.native) documentPromisedSolvers();

@@ -4,6 +4,7 @@ import { parseArgs } from 'node:util';
 import { invalid } from '../core/errors';
 import { flag, type Option, type OptionTable } from '../core/options';
 import type { Recipe } from '../core/solver';
+import { tryParse } from '../io/json';
 import { readNumeral } from '../io/numerals';
 import { loadOptions } from '../io/open';
 import { spectrumOptions } from '../plot/spectrum';
@@ -70,13 +71,13 @@ function readings(word: string): unknown[] {
     .replace(/^\[(.*)\]$/, '$1')
     .split(',')
     .map(numberIn);
-  let json: unknown;
-  try {
-    json = JSON.parse(word);
-  } catch {
-    json = undefined;
-  }
-  const all = [word, numberIn(word), bytes, json, list.includes(undefined) ? undefined : list];
+  const all = [
+    word,
+    numberIn(word),
+    bytes,
+    tryParse(word),
+    list.includes(undefined) ? undefined : list,
+  ];
   return all.filter((reading) => reading !== undefined);
 }
 

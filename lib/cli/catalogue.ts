@@ -3,6 +3,7 @@ import * as library from '..';
 import { invalid } from '../core/errors';
 import { promised, type PromisedSolver } from '../core/promised';
 import { type Recipe, recipeOf } from '../core/solver';
+import * as slicot from '../slicot';
 
 export interface Command {
   recipe: Recipe;
@@ -17,7 +18,11 @@ function commandsOf(exports: Record<string, unknown>): [string, Command][] {
   });
 }
 
-export const commands = new Map(commandsOf(library).sort(([a], [b]) => a.localeCompare(b, 'en')));
+/** The solvers of `symplect` by the alphabet, and then the routines of `symplect/slicot`. */
+export const commands = new Map([
+  ...commandsOf(library).sort(([a], [b]) => a.localeCompare(b, 'en')),
+  ...commandsOf(slicot),
+]);
 
 /** `hinf-norm` and `hinfnorm` both stand for `hinfNorm`. */
 export const folded = (name: string): string => name.toLowerCase().replace(/[-_]/g, '');

@@ -4,6 +4,7 @@ import { dirname, resolve } from 'node:path';
 import { invalid } from '../core/errors';
 import { optionReader } from '../core/options';
 import type { Recipe } from '../core/solver';
+import { tryParse } from '../io/json';
 import { readNumeral } from '../io/numerals';
 import {
   type FileInput,
@@ -18,26 +19,24 @@ import { formatOf } from '../io/save';
 import { isVariables, type Value } from '../io/values';
 import { type Request, splitAssignment } from './arguments';
 
+/** A matrix as in MATLAB, such as [1 0; 0 2 - 3i], as the text of a table. */
+function tableFrom(literal: string, name: string): string {
+  const rows = literal.replace(/^\[(.*)\]$/s, '$1').split(/[;\n]/);
+  const cells = rows.map((row) => row.replace(/ +([-+]) +/g, '$1').match(/[^\s,]+/g) ?? []);
+  const odd = cells.flat().find((cell) => readNumeral(cell, '.') === undefined);
+  if (odd !== undefined) throw invalid(`${name}: "${odd}" is not a number`);
+  return cells.map((row) => row.join(' ')).join('\n');
+}
+
 /** A value that is typed in: a number, JSON, or a matrix as in MATLAB. Undefined for a file's name. */
-function typedIn(name: string, word: string): FileInput | undefined {
+function typedIn(field: string, word: string): FileInput | undefined {
   const isTyped =
     /^[[{]/.test(word) || (!word.includes(',') && readNumeral(word, '.') !== undefined);
   if (!isTyped || existsSync(word)) return undefined;
-  let text = word;
-  try {
-    JSON.parse(word);
-  } catch {
-    if (!/^\{|^\[\s*[[{]/.test(word)) {
-      const rows = word.replace(/^\[(.*)\]$/s, '$1').split(/[;\n]/);
-      text = rows
-        .map((row) => row.replace(/(?<=[\d.]) +([-+]) +/g, '$1').replaceAll(',', ' '))
-        .join('\n');
-    }
-  }
-  return {
-    name: `${name}=${word.length > 24 ? `${word.slice(0, 23)}…` : word}`,
-    bytes: Buffer.from(text),
-  };
+  const name = `${field}=${word.length > 24 ? `${word.slice(0, 23)}…` : word}`;
+  const isJson =
+    /^\{|^\[\s*[[\]{]/.test(word) || (word.startsWith('[') && tryParse(word) !== undefined);
+  return { name, bytes: Buffer.from(isJson ? word : tableFrom(word, name)) };
 }
 
 /** Opens the files of a request. */

@@ -57,6 +57,13 @@ function listOrigins(origins: [field: string, origin: string][]): string {
   ).join('; ');
 }
 
+/** The solver's name, and those of the files without their folders. */
+function titleOf(solver: string, origins: Map<string, string>): string {
+  const files = [...origins].filter(([field, origin]) => !origin.startsWith(`${field}=`));
+  const names = new Set(files.map(([, origin]) => basename(origin)));
+  return names.size > 0 ? `${solver}: ${[...names].join(', ')}` : solver;
+}
+
 /** Adds to a complaint about some fields the files that they came from. */
 function withOrigins(error: unknown, origins: Map<string, string>): unknown {
   if (!(error instanceof SymplectError) || exitStatus[error.code] !== 2) return error;
@@ -126,11 +133,9 @@ async function run({ recipe, solve }: Command, args: string[], terminal: Termina
         save(path, parts[k]);
       });
       if (own.plot !== undefined) {
-        const files = [...new Set(origins.values())].map((origin) => basename(origin));
-        const title = `${recipe.name}: ${files.join(', ')}`;
-        writeWhole(own.plot, [
-          draw({ recipe, problem, result }, { title, boundary: own.boundary }),
-        ]);
+        const options = { title: titleOf(recipe.name, origins), boundary: own.boundary };
+        const limits = { signal, maxMemory: solverOptions.maxMemory as number | undefined };
+        writeWhole(own.plot, [await draw({ recipe, problem, result }, options, limits)]);
       }
     } finally {
       if (own.json) for (const chunk of chunksOf(jsonPieces(value))) stdout.write(chunk);
@@ -171,7 +176,7 @@ export async function main(args: readonly string[], terminal: Terminal): Promise
     return await dispatch(args, terminal);
   } catch (error) {
     if (error instanceof Stopped) {
-      terminal.stderr.write('symplect: stopped; nothing was saved\n');
+      terminal.stderr.write('symplect: stopped\n');
       return error.status;
     }
     if (!(error instanceof SymplectError)) throw error;

@@ -82,7 +82,7 @@ class Summary {
       const signed = lines.some((line) => line.startsWith('-'));
       const aligned = lines.map((line) => (signed && !line.startsWith('-') ? ` ${line}` : line));
       if (list.length <= 6 && list.every(isNumber)) this.entries.push([path, lines.join(', ')]);
-      else this.entries.push([path, `${list.length} in all`, [...aligned, ...more(SHOWN_NUMBERS)]]);
+      else this.entries.push([path, String(list.length), [...aligned, ...more(SHOWN_NUMBERS)]]);
     } else {
       this.abridged ||= list.length > SHOWN_STEPS;
       list.slice(0, SHOWN_STEPS).forEach((item, k) => {
@@ -121,11 +121,13 @@ export function summarize(result: Variables): string {
   for (const [name, value] of fields.sort((a, b) => Number(isBrief(a)) - Number(isBrief(b)))) {
     summary.add(value, name);
   }
-  const width = Math.max(0, ...summary.entries.map(([name]) => name.length)) + 2;
-  const lines = summary.entries.flatMap(([name, beside, below = []]) => [
-    name.padEnd(width) + beside,
-    ...below.map((line) => `    ${line}`),
-  ]);
+  const { entries } = summary;
+  const width = Math.max(0, ...entries.map(([name, , below]) => (below ? 0 : name.length))) + 2;
+  const lines = entries.flatMap(([name, beside, below], k) => {
+    const gap = k > 0 && (below ?? entries[k - 1][2]) ? [''] : [];
+    if (!below) return [...gap, name.padEnd(width) + beside];
+    return [...gap, `${name} (${beside})`, ...below.map((line) => `  ${line}`)];
+  });
   if (summary.abridged)
     lines.push('', 'Long values are cut short; --json prints everything, and --out saves it.');
   return `${lines.join('\n')}\n`;

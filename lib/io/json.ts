@@ -35,7 +35,8 @@ const literals = new Map([
   ['null', null],
 ]);
 
-function tryParse(text: string): unknown {
+/** The value of some JSON, or undefined if it is not JSON. */
+export function tryParse(text: string): unknown {
   try {
     return JSON.parse(text);
   } catch {

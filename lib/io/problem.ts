@@ -2,9 +2,11 @@
 import { describe, invalid, SymplectError, type Warning } from '../core/errors';
 import type { AnyMatrix } from '../core/matrix';
 import { isRecord, optionReader } from '../core/options';
+import { Reader } from '../core/reader';
 import { type Field, type Recipe, recipeOf } from '../core/solver';
 import { onlyVariable } from './load';
 import { fieldsOf, type FileInput, listNames, loadOptions, open, type OpenFile } from './open';
+import { isOperatorField, operatorOf } from './operator';
 import {
   Allowance,
   type Contents,
@@ -175,9 +177,14 @@ export class Gathering {
   }
 
   private take(name: string, variable: Variable, file: OpenFile, origin = file.source.name): void {
-    const { kind, optional } = this.recipe.fields[name];
+    const field = this.recipe.fields[name];
+    const { kind, optional } = field;
     const read = variable.read();
     if (optional && isAbsent(read)) return;
+    if (isOperatorField(field)) {
+      this.found.set(name, { origin, value: operatorOf(read, name, new Reader(this.memory.left)) });
+      return;
+    }
     const value = shaped(read, kind, file.isJson);
     const hasVectors = Array.isArray(value) ? value.some(isVector) : isVector(value);
     const flatten = kind === 'other' && isVector(value) ? entriesOf : flattened;
@@ -221,6 +228,11 @@ export class Gathering {
     for (const name of Object.keys(this.recipe.fields)) {
       const variable = contents.get(name);
       if (!variable || this.settled.has(name)) continue;
+      if (variable.isObject && this.recipe.fields[name].optional) {
+        const message = file.source.at(`${name} is a MATLAB object, so it is not used`);
+        this.warnings.push({ code: 'UNUSED_VARIABLE', message });
+        continue;
+      }
       const earlier = this.found.get(name);
       this.take(name, variable, file, origin);
       if (!earlier || earlier === this.found.get(name)) continue;

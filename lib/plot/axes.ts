@@ -60,6 +60,14 @@ export function linearAxis(least: number, most: number, smallestStep = 0): Axis 
   };
 }
 
+/** A range for a logarithmic axis that holds these positive values, with `margin` of its length on each side. */
+export function logRange(values: readonly number[], margin: number): [number, number] {
+  const [least, most] = values.length > 0 ? extent(values) : [1, 1];
+  const isTight = margin === 0 && most > 1.001 * least;
+  const factor = isTight ? 1 : Math.max(most ** margin / least ** margin, 1.6);
+  return [Math.max(least / factor, Number.MIN_VALUE), Math.min(most * factor, Number.MAX_VALUE)];
+}
+
 export function logAxis(least: number, most: number): Axis {
   const [low, high] = [Math.log10(least), Math.log10(most)];
   const place = (value: number): number => (Math.log10(value) - low) / (high - low);

@@ -32,7 +32,7 @@ export const colours = {
 const PAGE = { width: 760, height: 520 };
 export const FRAME = { left: 92, top: 68, width: 640, height: 360 };
 const BOTTOM = FRAME.top + FRAME.height;
-const LONGEST_TITLE = 68;
+const LONGEST_TITLE = 58;
 
 export type Point = readonly [x: number, y: number];
 
@@ -62,7 +62,9 @@ const stroke = ({ shape, colour, dashed }: Style): Attributes => ({
 
 export class Figure {
   private readonly background: Markup[] = [];
-  private readonly drawing: Markup[] = [];
+  private readonly curves: Markup[] = [];
+  /** They lie within the frame, and one on its edge is drawn whole. */
+  private readonly marks: Markup[] = [];
   private readonly legend: { style: Style; label: string }[] = [];
 
   constructor(
@@ -89,7 +91,7 @@ export class Figure {
 
   curve(points: readonly Point[], style: Style, label?: string): void {
     if (points.length === 0) return;
-    this.drawing.push(element('path', { d: this.path(points), ...stroke(style) }));
+    this.curves.push(element('path', { d: this.path(points), ...stroke(style) }));
     if (label) this.legend.push({ style, label });
   }
 
@@ -98,7 +100,7 @@ export class Figure {
     if (points.length === 0) return;
     const centres = new Set(points.map((point) => this.locate(point).map(pixels).join(' ')));
     const d = Array.from(centres, (centre) => `M${centre}${shapes[style.shape]}`).join('');
-    this.drawing.push(element('path', { d, ...stroke(style) }));
+    this.marks.push(element('path', { d, ...stroke(style) }));
     if (label) this.legend.push({ style, label });
   }
 
@@ -123,7 +125,7 @@ export class Figure {
   }
 
   private keys(): Markup[] {
-    const widths = this.legend.map(({ label }) => 38 + 6.6 * label.length);
+    const widths = this.legend.map(({ label }) => 36 + 7 * label.length);
     let x = (PAGE.width - widths.reduce((sum, width) => sum + width, 0)) / 2 + 14;
     return this.legend.flatMap(({ style, label }, k) => {
       const [left, y] = [x, PAGE.height - 22];
@@ -164,7 +166,8 @@ export class Figure {
       clipped(this.background),
       ...this.grid(),
       element('rect', { ...frame, fill: 'none', stroke: colours.faint }),
-      clipped(this.drawing),
+      clipped(this.curves),
+      ...this.marks,
       text(this.across.label, FRAME.left + FRAME.width / 2, BOTTOM + 42, 'middle'),
       text(this.up.label, 0, 0, 'middle', turned),
       ...this.keys(),

@@ -1,8 +1,9 @@
 // Hankel singular values, whose decay shows how far a model can be reduced.
 import { describe, invalid } from '../core/errors';
 import { isList } from '../core/input';
+import { Matrix } from '../core/matrix';
 import { integer, optionReader } from '../core/options';
-import { extent, linearAxis, logAxis, typeset } from './axes';
+import { extent, linearAxis, logAxis, logRange, typeset } from './axes';
 import { colours, counted, Figure, type PlotOptions, type Point, titleOption } from './figure';
 
 /** The options of {@link hankelPlot}. */
@@ -35,26 +36,21 @@ function readSteps(values: unknown): number[][] {
  * each step of a periodic system.
  */
 export function hankelPlot(
-  values: ArrayLike<number> | readonly ArrayLike<number>[],
+  values: ArrayLike<number> | readonly ArrayLike<number>[] | Matrix,
   options?: HankelPlotOptions,
 ): string {
   const { title, order } = readOptions(options);
-  const steps = readSteps(values);
+  const steps = readSteps(values instanceof Matrix ? values.toArray() : values);
   const all = steps.flat();
   const largest = extent(all)[1] > 0 ? extent(all)[1] : 1;
   const isShown = (x: number): boolean => x > largest * SMALLEST_RATIO;
-  const smallest = extent([largest, ...all.filter(isShown)])[0];
-  const margin = Math.max((largest / smallest) ** 0.06, 1.5);
-  const foot = all.every(isShown) ? smallest : Math.max(smallest / margin ** 2, Number.MIN_VALUE);
+  const positive = [largest, ...all.filter(isShown)];
+  const foot = logRange(positive, all.every(isShown) ? 0 : 0.12)[0];
   const count = extent([1, ...steps.map((step) => step.length)])[1];
   const side = Math.max(0.5, count / 50);
-  const range = [
-    Math.max(foot / margin, Number.MIN_VALUE),
-    Math.min(largest * margin, Number.MAX_VALUE),
-  ];
   const figure = new Figure(
     { ...linearAxis(1 - side, count + side, 1), label: 'state' },
-    { ...logAxis(range[0], range[1]), label: 'Hankel singular value' },
+    { ...logAxis(...logRange([foot, largest], 0.06)), label: 'Hankel singular value' },
   );
 
   const series = steps.map((step) => step.map((x, k): Point => [k + 1, x]));

@@ -8,6 +8,7 @@ import {
   viewOf,
   visitCompressed,
 } from '../arrays';
+import { tryParse } from '../json';
 import { type Contents, readField, type Source } from '../source';
 import { entriesOf, fieldPath, fromPlanes, MAX_DEPTH, type Value, type Variables } from '../values';
 import { Compressed, Elements, nameFrom } from './elements';
@@ -174,12 +175,7 @@ class ArrayReader {
 }
 
 function readLayout(text: Value, source: Source): Map<string, unknown> {
-  let layout: unknown;
-  try {
-    layout = JSON.parse(text as string);
-  } catch {
-    layout = undefined;
-  }
+  const layout = typeof text === 'string' && tryParse(text);
   if (!isRecord(layout)) throw source.damaged(`${LAYOUT_VARIABLE} is not JSON`);
   source.requireVersion(layout.format);
   return new Map(isRecord(layout.kinds) ? Object.entries(layout.kinds) : []);

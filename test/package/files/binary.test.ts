@@ -2,9 +2,9 @@
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import AdmZip from 'adm-zip';
-import { matrix, shhEigenvalues } from 'symplect';
+import { lqr, matrix, shhEigenvalues } from 'symplect';
 import { load, loadMatrix, loadProblem, serialize } from 'symplect/io';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { expectFailure } from '../../support/checks';
 import { expectToSurviveDamage } from './damage';
 import { matBytes, npyBytes } from './mat-bytes';
@@ -43,7 +43,15 @@ describe('a MAT-file', () => {
     const workspace = mat.file([system, mat.matrix('H', [2, 2], [1, 0, 0, -1])]);
     expect(Object.keys(load(workspace))).toEqual(['H']);
     expectFailure(() => load(workspace).sys, 'INVALID_INPUT', remedy);
-    expectFailure(() => loadProblem(shhEigenvalues, workspace), 'INVALID_INPUT', remedy);
+    expectFailure(() => loadProblem(lqr, workspace), 'INVALID_INPUT', remedy);
+  });
+
+  it('with an object named like an optional field gets a warning', () => {
+    const scalars = ['A', 'B', 'Q', 'R'].map((name) => mat.matrix(name, [1, 1], [2]));
+    const onWarning = vi.fn();
+    const problem = loadProblem(lqr, mat.file([...scalars, mat.object('S', 'tf')]), { onWarning });
+    expect(problem).toEqual({ A: 2, B: 2, Q: 2, R: 2 });
+    expect(onWarning.mock.calls).toMatchObject([[{ code: 'UNUSED_VARIABLE' }]]);
   });
 
   it('has only the variables decoded that the solver needs', () => {

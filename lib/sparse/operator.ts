@@ -146,7 +146,7 @@ function planIteration(
   let store: Float64Array | undefined;
   const proceed = (reply: Reply): NativeCall<OperatorEigenvalues> => {
     const [ended, changed] = [reply.flag(), reply.number()];
-    const [columns, projection] = [reply.real(), reply.real()];
+    const [columns, projection, copiesSought] = [reply.real(), reply.real(), reply.complex()];
     const counters = [reply.number(), reply.number(), reply.number(), ...reply.numbers()];
     if (ended) return conclude(columns, counters[0], counters[1], reply.warnings);
 
@@ -155,7 +155,7 @@ function planIteration(
     const cols = changed + columns.cols + 1;
     const basis = new Matrix(order, cols, store.subarray(0, order * cols));
     columnOf(basis, cols - 1).set(task.iterate(columnOf(basis, cols - 2)));
-    const args = [order / 2, copies, ...goal, projection, ...counters, basis];
+    const args = [order / 2, copies, ...goal, projection, copiesSought, ...counters, basis];
     return new NativeCall('arnoldiStep', args, proceed);
   };
   return new NativeCall('arnoldiStart', [order / 2, ...goal], proceed);

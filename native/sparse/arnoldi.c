@@ -3,7 +3,7 @@
 //
 // A Krylov space holds one vector of each eigenspace, so it misses the further copies of a multiple
 // eigenvalue. Once the wanted values have converged they are therefore locked, and the process goes
-// on from a new vector until it has shown that the best of the rest is no better.
+// on from a new vector until it has found a further copy, or would have.
 #include "sparse/arnoldi.h"
 
 #include "kernels/gemm.h"
@@ -12,7 +12,9 @@
 #include "periodic/schur.h"
 #include "sparse/noise.h"
 
-enum { STRIP_ROWS = 512, MOST_SWEEPS = 4, FEWEST_CONFIRMING_STEPS = 8 };
+enum { STRIP_ROWS = 512, MOST_SWEEPS = 4 };
+
+static const double beyond_doubt = 1e30;
 
 // One pass over Q = [Q₁; Q₂], in strips that stay in the cache: w −= [Q JQ]·taken, and then
 // found = [Q JQ]ᵀw, where JQ = [Q₂; −Q₁]. Either may be NULL.
@@ -46,7 +48,7 @@ static double orthogonalize(Job *job, Matrix q, Matrix w, Matrix total) {
   double norm = frobenius_norm(job, w);
   for (int round = 0; round < MOST_SWEEPS; round++) {
     double part = frobenius_norm(job, found);
-    if (part <= 8 * EPSILON * norm) break;
+    if (part <= 40 * EPSILON * norm) break;
     bool last = part <= 0.1 * norm; // without cancellation a sweep leaves nothing behind
     copy_matrix(found, taken);
     add_scaled(job, 1, taken, total);
@@ -61,7 +63,7 @@ static double orthogonalize(Job *job, Matrix q, Matrix w, Matrix total) {
 static void start_afresh(Job *job, Arnoldi *a) {
   Mark start = mark(job);
   Matrix q = arnoldi_input(a), parts = new_matrix(job, 2 * a->size, 1, REAL);
-  fill_with_noise(q, a->steps + (a->locked_at == a->steps ? 1 << 30 : 0));
+  fill_with_noise(q, a->steps + a->locks);
   scale_matrix(1 / orthogonalize(job, column_range(a->basis, 0, a->size), q, parts), q);
   set_zero(row(a->projection, a->size));
   release(job, start);
@@ -73,12 +75,28 @@ Arnoldi new_arnoldi(Job *job, Index order, ArnoldiGoal goal) {
   Arnoldi a = {.goal = goal};
   a.basis = new_uninitialized(job, order, goal.capacity + 1, REAL);
   a.projection = new_matrix(job, goal.capacity + 1, goal.capacity, REAL);
+  a.copies = new_matrix(job, goal.wanted, goal.capacity + 2, COMPLEX);
   start_afresh(job, &a);
   return a;
 }
 
 // True if Q and JQ span everything.
 static bool is_complete(const Arnoldi *a) { return 2 * a->size == a->basis.rows; }
+
+static Matrix parts_of_copies(const Arnoldi *a) { return trailing(a->copies, 0, 1); }
+
+// A left eigenvector y for μ sees Aq = Qh + βq′ as μ·yᵀq = yᵀQ·h + β·yᵀq′, which gives yᵀq′. If β = 0,
+// the space is invariant, and hides nothing.
+static void follow_copies(Job *job, Arnoldi *a, double beta) {
+  Index k = a->size;
+  Matrix parts = parts_of_copies(a), next = column(parts, k);
+  gemm(job, -1, PLAIN, column_range(parts, 0, k), PLAIN, block(a->projection, 0, k - 1, k, 1), 0, next);
+  for (Index i = 0; i < next.rows; i++) {
+    Complex part = c_add(entry(next, i, 0), c_mul(entry(a->copies, i, 0), entry(parts, i, k - 1)));
+    bool huge = AT(parts, i, k - 1) == beyond_doubt || !(c_abs1(part) < beyond_doubt * beta);
+    set_entry(next, i, 0, huge ? c_real(beyond_doubt) : c_scale(1 / beta, part));
+  }
+}
 
 static void extend(Job *job, Arnoldi *a) {
   Matrix w = arnoldi_output(a);
@@ -93,12 +111,13 @@ static void extend(Job *job, Arnoldi *a) {
   a->norm = larger(a->norm, given);
   a->defect = larger(a->defect, frobenius_norm(job, row_range(parts, k, k)));
   if (is_complete(a)) return;
-  if (left <= larger(4 * EPSILON * given, DBL_MIN)) {
-    start_afresh(job, a);
-    return;
-  }
+  if (left <= larger(4 * EPSILON * given, DBL_MIN)) left = 0;
   AT(a->projection, k, k - 1) = left;
-  scale_matrix(1 / left, w);
+  if (a->locks > 0) follow_copies(job, a, left);
+  if (left == 0)
+    start_afresh(job, a);
+  else
+    scale_matrix(1 / left, w);
 }
 
 // The Schur form T = ZᵀQᵀAQZ, best first, and the row with A(QZ) = (QZ)T + q · coupling.
@@ -176,16 +195,22 @@ static void take_stock(Arnoldi *a, const RitzForm *f) {
   a->dominance = largest / least;
 }
 
-// Keeps the first `count` Schur vectors, and q.
-static void truncate_to(Job *job, Arnoldi *a, const RitzForm *f, Index count) {
-  for (Index i = 0; i < a->basis.rows; i += STRIP_ROWS) {
+// [Q q] := [QZ(:, 0…count − 1) q].
+static void rotate_basis(Job *job, Matrix basis, Matrix z, Index count) {
+  for (Index i = 0; i < basis.rows; i += STRIP_ROWS) {
     Mark start = mark(job);
-    Matrix strip = block(a->basis, i, 0, min_index(STRIP_ROWS, a->basis.rows - i), a->size);
-    Matrix turned = new_product(job, PLAIN, strip, PLAIN, column_range(f->z, 0, count));
-    copy_matrix(turned, column_range(strip, 0, count));
+    Matrix strip = block(basis, i, 0, min_index(STRIP_ROWS, basis.rows - i), z.rows);
+    copy_matrix(new_product(job, PLAIN, strip, PLAIN, column_range(z, 0, count)),
+                column_range(strip, 0, count));
     release(job, start);
   }
-  copy_matrix(arnoldi_input(a), column(a->basis, count));
+  copy_matrix(column(basis, z.rows), column(basis, count));
+}
+
+// Keeps the first `count` Schur vectors, and q.
+static void truncate_to(Job *job, Arnoldi *a, const RitzForm *f, Index count) {
+  rotate_basis(job, a->basis, f->z, count);
+  rotate_basis(job, parts_of_copies(a), f->z, count);
   set_zero(a->projection);
   copy_matrix(block(f->t, 0, 0, count, count), block(a->projection, 0, 0, count, count));
   copy_matrix(column_range(f->coupling, 0, count), block(a->projection, count, 0, 1, count));
@@ -198,29 +223,43 @@ static double wanted_sum(const Arnoldi *a, const RitzForm *f) {
   return sum;
 }
 
-// A better eigenvalue would have grown faster than the best of the rest, and would have kept that
-// from converging to within a small part of the gap between them.
-static bool is_confirmed(const Arnoldi *a, const RitzForm *f) {
-  if (a->steps < a->locked_at + FEWEST_CONFIRMING_STEPS || f->leading == a->size) return false;
-  double gap = 1 - a->radius / f->distances[f->leading];
-  return is_within(a, f, f->leading, larger(0.003 * gap, larger(a->goal.tolerance, 1e-9)));
+// Drops the residuals of the wanted values. A copy of the last of them would change nothing.
+static void lock(Job *job, Arnoldi *a, const RitzForm *f) {
+  a->locked_sum = wanted_sum(a, f);
+  a->locks++;
+  truncate_to(job, a, f, f->leading);
+  start_afresh(job, a);
+  set_zero(a->copies);
+  for (Index i = 0; i < a->goal.wanted; i++) {
+    bool matters = f->distances[i] < (1 - 1e-8) * a->radius;
+    set_entry(a->copies, i, 0, f->values[i]);
+    AT(parts_of_copies(a), i, a->size) = matters ? 1 : beyond_doubt;
+  }
+}
+
+// The basis is orthonormal, so the parts of a copy have a norm of at most 1. If they have grown a
+// hundred times more than that allows, the random vector was nearly orthogonal to a plane of left
+// eigenvectors, which has a chance of 1 in 20,000; or there is no copy.
+static bool excludes_copies(Job *job, const Arnoldi *a) {
+  for (Index i = 0; i < a->copies.rows; i++) {
+    Matrix parts = block(parts_of_copies(a), i, 0, 1, a->size + 1);
+    if (frobenius_norm(job, parts) < 100 * sqrt((double)a->basis.rows)) return false;
+  }
+  return true;
 }
 
 static bool assess(Job *job, Arnoldi *a, Ranking ranking) {
   RitzForm f = new_ritz_form(job, a, ranking);
   take_stock(a, &f);
   bool all_converged = a->converged == f.leading, full = a->size == a->goal.capacity;
-  bool improved = a->locked_at == 0 || wanted_sum(a, &f) < (1 - 1e-10) * a->locked_sum;
-  if (is_complete(a) || (all_converged && !improved && is_confirmed(a, &f))) {
+  bool improved = a->locks == 0 || wanted_sum(a, &f) < a->locked_sum - 1e-9 * a->radius;
+  if (is_complete(a) || (all_converged && !improved && excludes_copies(job, a))) {
     truncate_to(job, a, &f, f.leading);
     return true;
   }
   if (all_converged && improved && f.leading < a->size) {
-    a->locked_sum = wanted_sum(a, &f);
-    a->locked_at = a->steps;
-    truncate_to(job, a, &f, f.leading);
-    start_afresh(job, a);
-    return false;
+    lock(job, a, &f);
+    return excludes_copies(job, a);
   }
   if (!full) return false;
   if (a->restarts == a->goal.most_restarts) {
@@ -244,7 +283,7 @@ bool arnoldi_step(Job *job, Arnoldi *a, Ranking ranking) {
   extend(job, a);
   // A look at the Ritz values is taken whenever it costs little beside the steps since the last.
   Index interval = 1 + 16 * a->size * a->size / a->basis.rows;
-  bool due = a->size > a->goal.wanted + 1 && a->steps % interval == 0;
+  bool due = a->size > a->goal.wanted + 3 && a->steps % interval == 0;
   bool ended = (due || a->size == a->goal.capacity) && assess(job, a, ranking);
   release(job, start);
 

@@ -28,8 +28,11 @@ typedef struct {
   ArnoldiGoal goal;
   Matrix basis, projection;
   Index size, steps, restarts;
-  Index locked_at;   // the step at which the wanted values last had all converged, or 0
-  double locked_sum; // of their distances then
+  Index locks;       // how often the wanted values have all converged
+  double locked_sum; // of their distances, the last time
+  // Row i: a locked eigenvalue, then the parts of a further copy of it in the columns of the basis,
+  // as multiples of its part in the vector that followed the lock.
+  Matrix copies;
   double norm,
       defect; // the largest ‖Aq‖ so far, and the largest part of an Aq that was not isotropic
 

@@ -59,7 +59,7 @@ static bool iterate(Job *job, Search *s, Arnoldi *a) {
     ended = arnoldi_step(job, a, (Ranking){least_distance, s});
     s->found.steps++;
     s->reach = a->radius;
-    bool informed = ended || a->restarts > 0 || a->locked_at > 0;
+    bool informed = ended || a->restarts > 0 || a->locks > 0;
     if (informed && a->dominance > most_dominance && s->dominated < MOST_DOMINATED_TRIES)
       return false;
   }

@@ -18,7 +18,7 @@ typedef struct {
   Matrix values;
   Index planes;
   SparseLu lu;
-  Store front, stack, factors;
+  Store front, turned, stack, lower, upper;
   Front *waiting; // the Schur complements on the stack; their summed lines are the delayed ones
   Index depth;
   Line *row_place, *col_place; // where each line is in the current front, or NO_LINE
@@ -35,6 +35,13 @@ static double *take(Job *job, Store *store, Index count, Index spare) {
   if (store->used + count > store->capacity) *store = new_store(job, count + spare);
   store->used += count;
   return store->data + store->used - count;
+}
+
+// A matrix in place of all that the store held.
+static Matrix reuse(Job *job, Store *store, Index rows, Index cols, Field field) {
+  Index count = (field == COMPLEX ? 2 : 1) * rows * cols;
+  store->used = 0;
+  return matrix_over(take(job, store, count, count / 2), rows, cols, field);
 }
 
 static double reciprocal_power_of_two(double x) {
@@ -79,11 +86,10 @@ static Front open_front(Job *job, Multifrontal *m, const Supernode *node, const 
     add_line(m, &f, later, later);
   }
 
-  Index ld = size < 64 ? size : 8 * ((size + 7) / 8 | 1), count = m->planes * ld * size;
-  m->front.used = 0;
-  f.a = matrix_over(take(job, &m->front, count, count / 2), ld, size, field_of(m->values));
+  Index ld = size < 64 ? size : 8 * ((size + 7) / 8 | 1);
+  f.a = reuse(job, &m->front, ld, size, field_of(m->values));
+  memset(f.a.re, 0, (size_t)m->front.used * sizeof(double));
   f.a.rows = size;
-  memset(f.a.re, 0, (size_t)count * sizeof(double));
   return f;
 }
 
@@ -111,30 +117,39 @@ static void assemble_child(const Multifrontal *m, Front child, Matrix a) {
   }
 }
 
-static Matrix add_panel(Job *job, Multifrontal *m, Factor factor, const Line *names, Index width,
-                        Index height) {
-  Index count = m->planes * width * height;
-  double *entries = take(job, &m->factors, count, (Index)(m->plan->factor_entries / 8));
-  factor.panels[m->lu.panel_count] =
-      (Panel){entries, names + width, m->steps, (Line)width, (Line)height};
-  for (Index j = 0; j < width; j++) factor.sequence[m->steps + j] = names[j];
-  m->lu.entries += width * height;
-  return matrix_over(entries, height, width, field_of(m->values));
+// Stores the strict lower trapezoid of A, whose rows have these names, as the next panel.
+static void add_panel(Job *job, Multifrontal *m, Factor factor, Store *store, const Line *names,
+                      Matrix a) {
+  Panel *p = &factor.panels[m->lu.panel_count];
+  *p = (Panel){NULL, names + a.cols, m->steps, (Line)a.cols, (Line)(a.rows - a.cols)};
+  double *next = p->entries =
+      take(job, store, m->planes * panel_entries(p), (Index)(m->plan->factor_entries / 16));
+  for (Index j = 0; j < a.cols; j++) {
+    factor.sequence[m->steps + j] = names[j];
+    for (Index i = j + 1; i < a.cols; i++) {
+      *next++ = AT(a, i, j);
+      if (a.im) *next++ = entry(a, i, j).im;
+    }
+  }
+  copy_matrix(trailing(a, a.cols, 0), matrix_over(next, p->height, p->width, field_of(a)));
+  m->lu.entries += panel_entries(p);
 }
 
 // Copies the eliminated rows and columns of a front into the factors.
 static void keep_factors(Job *job, Multifrontal *m, Front f, Index pivots) {
   for (Index first = 0; first < pivots; first += PANEL_COLUMNS) {
-    Index width = min_index(PANEL_COLUMNS, pivots - first), height = f.a.rows - first;
-    Matrix lower = add_panel(job, m, m->lu.lower, f.rows + first, width, height);
-    Matrix upper = add_panel(job, m, m->lu.upper, f.cols + first, width, height);
-    copy_matrix(block(f.a, first, first, height, width), lower);
-    copy_op(job, TRANSPOSED, block(f.a, first, first, width, height), upper);
+    Index width = min_index(PANEL_COLUMNS, pivots - first), length = f.a.rows - first;
+    Matrix upper = reuse(job, &m->turned, length, width, field_of(f.a));
+    copy_op(job, TRANSPOSED, block(f.a, first, first, width, length), upper);
     for (Index j = 0; j < width; j++) {
       Complex inverse = c_div(c_real(1), entry(upper, j, j));
-      set_entry(m->lu.inverse_pivots, m->steps++, 0, inverse);
+      set_entry(m->lu.inverse_pivots, m->steps + j, 0, inverse);
       scale_by_complex(inverse, trailing(column(upper, j), j + 1, 0));
     }
+    add_panel(job, m, m->lu.lower, &m->lower, f.rows + first, block(f.a, first, first, length, width));
+    add_panel(job, m, m->lu.upper, &m->upper, f.cols + first, upper);
+    m->steps += (Line)width;
+    m->lu.entries += width;
     m->lu.panel_count++;
   }
 }
@@ -186,13 +201,11 @@ static void rename_lines(const Multifrontal *m, const Names *fronts) {
     }
 }
 
-// Sets aside the predicted room. A panel holds its triangle as a square.
+// Sets aside the predicted room.
 static void open_stores(Job *job, Multifrontal *m) {
   const Analysis *plan = m->plan;
-  double planes = (double)m->planes, side = (double)plan->largest_front, squares = 0;
-  for (Index s = 0; s < plan->count; s++)
-    squares += plan->supernodes[s].pivots * smaller(plan->supernodes[s].pivots, PANEL_COLUMNS);
-  double factors = planes * (plan->factor_entries + squares);
+  double planes = (double)m->planes, side = (double)plan->largest_front;
+  double factors = planes * plan->factor_entries;
   double front = planes * side * (side + 16), stack = planes * plan->stack_entries;
   double bytes = (double)job->arena.top.bytes_in_use + (factors + front + stack) * sizeof(double);
   if (bytes > smaller(job->arena.limit, (double)(PTRDIFF_MAX / 2)))
@@ -200,7 +213,8 @@ static void open_stores(Job *job, Multifrontal *m) {
          "the sparse LU factors fill in to %.0f entries, so the problem needs at least %.0f "
          "bytes, but maxMemory is %.0f; raise maxMemory",
          plan->factor_entries, bytes, job->arena.limit);
-  m->factors = new_store(job, (Index)factors);
+  m->lower = new_store(job, (Index)(factors / 2));
+  m->upper = new_store(job, (Index)(factors / 2));
   m->front = new_store(job, (Index)front);
   m->stack = new_store(job, (Index)stack);
 }

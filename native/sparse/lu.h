@@ -5,13 +5,20 @@
 
 enum { PANEL_COLUMNS = 16 };
 
-// Some consecutive columns of a unit lower triangular factor, from their diagonal down. They are
-// stored without gaps, the imaginary plane straight after the real one.
+// Some consecutive columns of a unit lower triangular factor. A solve is as fast as memory delivers
+// them, so they are stored without gaps: the strict triangle, column by column and with the two
+// parts of a complex entry together, and then the rectangle under it, plane after plane.
 typedef struct {
   double *entries;
-  const Line *below; // the steps of the rows under the triangle
+  const Line *below; // the steps of the rectangle's rows
   Line first, width, height;
 } Panel;
+
+static inline Index triangle_entries(const Panel *p) { return p->width * (p->width - 1) / 2; }
+
+static inline Index panel_entries(const Panel *p) {
+  return triangle_entries(p) + (Index)p->width * p->height;
+}
 
 // One side of the factorization: the rows with L, or the columns with U.
 typedef struct {

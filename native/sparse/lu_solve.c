@@ -3,37 +3,39 @@
 
 #include "kernels/kernels.h"
 
+enum { PREFETCHED_DOUBLES = 1024, PANELS_AHEAD = 2 };
+
 // A vector in the order of the steps; `im` is NULL if the factors are real.
 typedef struct {
   double *re, *im;
 } Planes;
 
 // The rows of a panel under its triangle. A complex panel reads as the real matrix [Re Im].
-static Matrix rectangle_of(const Panel *p, bool complex) {
-  return (Matrix){p->entries + p->width, NULL, p->height - p->width,
-                  complex ? 2 * p->width : p->width, p->height};
+static Matrix rectangle_of(const Panel *p, Index planes) {
+  return matrix_over(p->entries + planes * triangle_entries(p), p->height, planes * p->width, REAL);
 }
 
 static void forward_triangle(const Panel *p, double *re, double *im) {
+  const double *a = p->entries;
   for (Index j = 0; j + 1 < p->width; j++) {
-    const double *a = p->entries + j * p->height, *b = a + (im ? (Index)p->width * p->height : 0);
     double x = re[j], y = im ? im[j] : 0;
-    for (Index i = j + 1; !im && i < p->width; i++) re[i] -= a[i] * x;
-    for (Index i = j + 1; im && i < p->width; i++) {
-      re[i] -= a[i] * x - b[i] * y;
-      im[i] -= a[i] * y + b[i] * x;
+    for (Index i = j + 1; !im && i < p->width; i++) re[i] -= *a++ * x;
+    for (Index i = j + 1; im && i < p->width; i++, a += 2) {
+      re[i] -= a[0] * x - a[1] * y;
+      im[i] -= a[0] * y + a[1] * x;
     }
   }
 }
 
 static void backward_triangle(const Panel *p, double *re, double *im) {
+  const double *a = p->entries + (im ? 2 : 1) * triangle_entries(p);
   for (Index j = p->width - 2; j >= 0; j--) {
-    const double *a = p->entries + j * p->height, *b = a + (im ? (Index)p->width * p->height : 0);
     double x = re[j], y = im ? im[j] : 0;
-    for (Index i = p->width - 1; !im && i > j; i--) x -= a[i] * re[i];
+    for (Index i = p->width - 1; !im && i > j; i--) x -= *--a * re[i];
     for (Index i = p->width - 1; im && i > j; i--) {
-      x -= a[i] * re[i] - b[i] * im[i];
-      y -= a[i] * im[i] + b[i] * re[i];
+      a -= 2;
+      x -= a[0] * re[i] - a[1] * im[i];
+      y -= a[0] * im[i] + a[1] * re[i];
     }
     re[j] = x;
     if (im) im[j] = y;
@@ -58,7 +60,7 @@ static void sum_below(const Kernels *kernels, const Panel *p, const Matrix *a, c
 // The panel's part of x := L⁻¹x.
 static void forward(const Kernels *kernels, const Panel *p, Planes x, double *gathered) {
   double *re = x.re + p->first, *im = x.im ? x.im + p->first : NULL;
-  Matrix a = rectangle_of(p, im != NULL);
+  Matrix a = rectangle_of(p, im ? 2 : 1);
   forward_triangle(p, re, im);
   if (!im) {
     subtract_below(kernels, p, &a, re, x.re, gathered);
@@ -79,7 +81,7 @@ static void forward(const Kernels *kernels, const Panel *p, Planes x, double *ga
 static void backward(const Kernels *kernels, const Panel *p, Planes x, double *gathered) {
   double *re = x.re + p->first, *im = x.im ? x.im + p->first : NULL;
   double with_re[2 * PANEL_COLUMNS] = {0}, with_im[2 * PANEL_COLUMNS] = {0};
-  Matrix a = rectangle_of(p, im != NULL);
+  Matrix a = rectangle_of(p, im ? 2 : 1);
   sum_below(kernels, p, &a, x.re, with_re, gathered);
   if (im) sum_below(kernels, p, &a, x.im, with_im, gathered);
   for (Index j = 0, w = p->width; j < w; j++) {
@@ -89,6 +91,19 @@ static void backward(const Kernels *kernels, const Panel *p, Planes x, double *g
   backward_triangle(p, re, im);
 }
 
+// Asks for the start of a panel. The processor cannot foresee a walk that goes backwards from panel
+// to panel and forwards within each.
+static void prefetch(const Panel *p, Index planes) {
+#if defined(__GNUC__) || defined(__clang__)
+  Index count = min_index(planes * panel_entries(p), PREFETCHED_DOUBLES);
+  for (Index k = 0; k < count; k += 8) __builtin_prefetch(p->entries + k);
+  __builtin_prefetch(p->below);
+#else
+  (void)p;
+  (void)planes;
+#endif
+}
+
 // Real factors take the planes of a complex X as vectors of their own.
 static void sweep(Job *job, const SparseLu *lu, const Panel *panels, bool forwards, Matrix x,
                   double *gathered) {
@@ -96,6 +111,8 @@ static void sweep(Job *job, const SparseLu *lu, const Panel *panels, bool forwar
   bool complex = is_complex(lu->inverse_pivots);
   for (Index k = 0; k < lu->panel_count; k++) {
     const Panel *p = &panels[forwards ? k : lu->panel_count - 1 - k];
+    if (k + PANELS_AHEAD < lu->panel_count)
+      prefetch(forwards ? p + PANELS_AHEAD : p - PANELS_AHEAD, complex ? 2 : 1);
     for (Index j = 0; j < x.cols; j++) {
       Matrix v = column(x, j);
       step(job->host.kernels, p, (Planes){v.re, complex ? v.im : NULL}, gathered);

@@ -80,9 +80,10 @@ static void put_process(Call *call, const Arnoldi *a, bool ended, Index changed)
   put_count(call, changed);
   put_matrix(call, column_range(a->basis, changed, a->size + 1 - changed));
   put_matrix(call, a->projection);
+  put_matrix(call, a->copies);
   put_count(call, a->steps);
   put_count(call, a->restarts);
-  put_count(call, a->locked_at);
+  put_count(call, a->locks);
   const double sizes[] = {a->locked_sum, a->norm};
   put_numbers(call, sizes, 2);
 }
@@ -111,18 +112,19 @@ static void run_arnoldi_step(Job *job, Call *call) {
   Index order = 2 * take_count(call), copies = take_integer(call, 1, 2);
   Arnoldi a = {.goal = take_goal(call, order), .projection = take_real_matrix(call, ANY, ANY)};
   a.goal.capacity = a.projection.cols;
+  a.copies = take_matrix(call, a.goal.wanted, a.goal.capacity + 2);
   a.steps = take_count(call);
   a.restarts = take_count(call);
-  a.locked_at = take_count(call);
+  a.locks = take_count(call);
   a.locked_sum = take_number(call);
   a.norm = take_number(call);
   a.basis = take_real_matrix(call, order, ANY);
   a.size = a.basis.cols - 2;
-  if (a.size < 0 || a.size >= a.goal.capacity || a.projection.rows != a.goal.capacity + 1 ||
+  if (a.size < 0 || !is_complex(a.copies) || a.size >= a.goal.capacity || a.projection.rows != a.goal.capacity + 1 ||
       a.goal.capacity > order / 2 || a.goal.capacity < min_index(a.goal.wanted + 6, order / 2))
     fail(job, INVALID_INPUT, "the state of the Arnoldi process does not fit together");
 
-  Index size = a.size, restarts = a.restarts, locked_at = a.locked_at;
+  Index size = a.size, restarts = a.restarts, locks = a.locks;
   bool ended = arnoldi_step(job, &a, (Ranking){reciprocal_modulus, NULL});
   if (a.defect > 1e-4 * a.norm && (a.steps > 1 || ended))
     fail(job, NOT_STRUCTURED,
@@ -135,7 +137,7 @@ static void run_arnoldi_step(Job *job, Call *call) {
         "only %td of the %td eigenvalues converged in %td restarts; raise maxRestarts or basisSize",
         copies * a.converged, copies * a.goal.wanted, a.restarts);
   if (ended) fill_with_noise(arnoldi_input(&a), 0); // to gauge the operator with
-  bool rewritten = ended || a.restarts != restarts || a.locked_at != locked_at;
+  bool rewritten = ended || a.restarts != restarts || a.locks != locks;
   put_process(call, &a, ended, rewritten ? 0 : size + 1);
 }
 

@@ -1,4 +1,4 @@
 export type { ArnoldiOptions } from './arnoldi';
-export type { CompressedColumns, SparseMatrixInput, TripletArrays } from './input';
+export type { CompressedColumns, RealSparseInput, SparseMatrixInput, TripletArrays } from './input';
 export * from './nearest';
 export * from './operator';

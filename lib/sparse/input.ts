@@ -29,15 +29,24 @@ export interface TripletArrays {
 }
 
 /** A real sparse matrix: triplets, compressed columns, a sparse matrix of mathjs, or any dense form. */
-export type SparseMatrixInput = MatrixInput | CompressedColumns | TripletArrays;
+export type RealSparseInput = MatrixInput | CompressedColumns | TripletArrays;
+
+/** A real sparse matrix, or a complex one as two of them. */
+export type SparseMatrixInput = RealSparseInput | { re: RealSparseInput; im: RealSparseInput };
 
 /** Checked triplets. */
-export interface Sparse {
+interface Sparse {
   rows: number;
   cols: number;
   i: Float64Array;
   j: Float64Array;
   values: Float64Array;
+}
+
+/** A checked matrix. A real one has no `im`. */
+export interface SparseParts {
+  re: Sparse;
+  im?: Sparse;
 }
 
 type Fields = Record<string, unknown>;
@@ -166,8 +175,7 @@ function convert(value: unknown, name: string, shape: Shape, read: Reader): Spar
   return fromDense(read.real(value, name, shape), name, read);
 }
 
-/** A checked real matrix in any form, sparse or dense. */
-export function readSparse(value: unknown, name: string, shape: Shape, read: Reader): Sparse {
+function readPart(value: unknown, name: string, shape: Shape, read: Reader): Sparse {
   const a = convert(value, name, shape, read);
   const { rows = a.rows, cols = shape.square ? a.rows : a.cols } = shape;
   if (a.rows !== rows || a.cols !== cols) {
@@ -177,7 +185,21 @@ export function readSparse(value: unknown, name: string, shape: Shape, read: Rea
   return a;
 }
 
-/** What `take_sparse` in native/sparse/routines.c takes; undefined stays so. */
-export function sparseArguments(a: Sparse | undefined): Argument[] {
-  return a ? [a.rows, a.cols, a.i, a.j, a.values] : [undefined];
+/** A checked real or complex matrix in any form, sparse or dense. */
+export function readSparse(value: unknown, name: string, shape: Shape, read: Reader): SparseParts {
+  if (!isComplexInput(value)) return { re: readPart(value, name, shape, read) };
+  const re = readPart(value.re, `${name}.re`, shape, read);
+  return { re, im: readPart(value.im, `${name}.im`, re, read) };
+}
+
+/** What `take_field` in native/sparse/routines.c takes, for each matrix of a problem. */
+export function sparseArguments(
+  matrices: readonly (SparseParts | undefined)[],
+  complex: boolean,
+): Argument[] {
+  return matrices.flatMap<Argument>((a) => {
+    if (!a) return [undefined];
+    const parts = complex ? [a.re, a.im ?? sparseZeros(a.re.rows, a.re.cols)] : [a.re];
+    return parts.flatMap(({ i, j, values }) => [i, j, values]);
+  });
 }

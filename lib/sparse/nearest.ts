@@ -6,9 +6,15 @@ import { choice, isRecord, type Option, type Settings } from '../core/options';
 import { defineSolver, type Solver } from '../core/solver';
 import { type Argument, NativeCall, type Reply } from '../core/wire';
 import { type ArnoldiOptions, arnoldiOptions, checkedCount } from './arnoldi';
-import { readSparse, sparseArguments, type SparseMatrixInput, sparseZeros } from './input';
+import {
+  readSparse,
+  sparseArguments,
+  type SparseMatrixInput,
+  type SparseParts,
+  sparseZeros,
+} from './input';
 
-/** The quadratic eigenproblem (λ²M + λG + K)x = 0. Give both triangles of each matrix. */
+/** The quadratic eigenproblem (λ²M + λG + K)x = 0. Give both triangles of each matrix. If one is complex, read Hermitian for symmetric. */
 export interface SparseGyroscopicProblem {
   /** Symmetric and nonsingular. */
   M: SparseMatrixInput;
@@ -18,7 +24,7 @@ export interface SparseGyroscopicProblem {
   K: SparseMatrixInput;
 }
 
-/** The system Eẋ = Ax + Bu with the running cost xᵀ(CᵀC + Q)x + 2xᵀSu + uᵀRu. Give C, Q or both. */
+/** The system Eẋ = Ax + Bu with the running cost xᵀ(CᵀC + Q)x + 2xᵀSu + uᵀRu. Give C, Q or both. If a matrix is complex, read ᴴ for ᵀ. */
 export interface SparseLqProblem {
   A: SparseMatrixInput;
   B: SparseMatrixInput;
@@ -47,7 +53,7 @@ export interface SparseEigenvalueOptions extends ArnoldiOptions {
 }
 
 export interface SparseEigenvalues {
-  /** Nearest first. Each pair λ, −λ or quadruple λ, −λ, λ̄, −λ̄ is together, and symmetric to the bit. */
+  /** Nearest first. Each pair λ, −λ or quadruple λ, −λ, λ̄, −λ̄ is together, and symmetric to the bit. A complex problem has only the pairs λ, −λ̄. */
   eigenvalues: Complex[];
   /** With the option `vectors`: one unit column for each eigenvalue. */
   vectors?: ComplexMatrix;
@@ -84,11 +90,18 @@ const options = {
   transform: choice('the rational function that is iterated with', transforms),
 };
 
-function requestArguments(n: number, settings: Settings<typeof options>): Argument[] {
-  const { target: z, vectors, transform, tolerance, basisSize, maxRestarts } = settings;
+/** The last of the sizes is half the number of eigenvalues. A matrix left out is the identity. */
+function callArguments(
+  sizes: number[],
+  settings: Settings<typeof options>,
+  matrices: (SparseParts | undefined)[],
+): Argument[] {
+  const { target: z, vectors, transform, tolerance, basisSize = 0, maxRestarts } = settings;
+  const complex = matrices.some((a) => a?.im);
   const point = typeof z === 'number' ? [z, 0] : [z.re, z.im];
-  const goal = [checkedCount(settings.count, 2 * n), vectors, transforms.indexOf(transform)];
-  return [n, ...point, ...goal, tolerance, basisSize ?? 0, maxRestarts];
+  const count = checkedCount(settings.count, 2 * sizes[sizes.length - 1]);
+  const goal = [count, vectors, transforms.indexOf(transform), tolerance, basisSize, maxRestarts];
+  return [complex, ...sizes, ...point, ...goal, ...sparseArguments(matrices, complex)];
 }
 
 function readResult(reply: Reply): SparseEigenvalues {
@@ -126,10 +139,10 @@ export const sparseGyroscopicEigenvalues: Solver<
   options,
   plan(problem: SparseGyroscopicProblem, settings, read) {
     const M = readSparse(problem.M, 'M', { square: true }, read);
-    const shape = { rows: M.rows, cols: M.rows };
-    const G = readSparse(problem.G, 'G', shape, read);
-    const K = readSparse(problem.K, 'K', shape, read);
-    const args = [...requestArguments(M.rows, settings), ...[M, G, K].flatMap(sparseArguments)];
+    const n = M.re.rows;
+    const G = readSparse(problem.G, 'G', { rows: n, cols: n }, read);
+    const K = readSparse(problem.K, 'K', { rows: n, cols: n }, read);
+    const args = callArguments([n], settings, [M, G, K]);
     return new NativeCall('sparseGyroscopicEigenvalues', args, readResult);
   },
 });
@@ -166,18 +179,19 @@ export const sparseLqEigenvalues: Solver<
     const optional = (name: keyof SparseLqProblem, shape: Shape) =>
       problem[name] === undefined ? undefined : readSparse(problem[name], name, shape, read);
     const A = readSparse(problem.A, 'A', { square: true }, read);
-    const n = A.rows;
+    const n = A.re.rows;
     const B = readSparse(problem.B, 'B', { rows: n }, read);
-    const matrices = [
+    const C = optional('C', { cols: n }) ?? { re: sparseZeros(0, n) };
+    const m = B.re.cols;
+    const args = callArguments([m, C.re.rows, n], settings, [
       optional('E', { rows: n, cols: n }),
       A,
       B,
-      optional('C', { cols: n }) ?? sparseZeros(0, n),
-      optional('Q', { rows: n, cols: n }) ?? sparseZeros(n, n),
-      optional('R', { rows: B.cols, cols: B.cols }),
-      optional('S', { rows: n, cols: B.cols }) ?? sparseZeros(n, B.cols),
-    ];
-    const args = [...requestArguments(n, settings), ...matrices.flatMap(sparseArguments)];
+      C,
+      optional('Q', { rows: n, cols: n }) ?? { re: sparseZeros(n, n) },
+      optional('R', { rows: m, cols: m }),
+      optional('S', { rows: n, cols: m }) ?? { re: sparseZeros(n, m) },
+    ]);
     return new NativeCall('sparseLqEigenvalues', args, readResult);
   },
 });

@@ -85,12 +85,13 @@ static bool is_complete(const Arnoldi *a) { return 2 * a->size == a->basis.rows;
 
 static Matrix parts_of_copies(const Arnoldi *a) { return trailing(a->copies, 0, 1); }
 
-// A left eigenvector y for μ sees Aq = Qh + βq′ as μ·yᵀq = yᵀQ·h + β·yᵀq′, which gives yᵀq′. If β = 0,
-// the space is invariant, and hides nothing.
+// A left eigenvector y for μ sees Aq = Qh + βq′ as μ·yᵀq = yᵀQ·h + β·yᵀq′, which gives yᵀq′. If β =
+// 0, the space is invariant, and hides nothing.
 static void follow_copies(Job *job, Arnoldi *a, double beta) {
   Index k = a->size;
   Matrix parts = parts_of_copies(a), next = column(parts, k);
-  gemm(job, -1, PLAIN, column_range(parts, 0, k), PLAIN, block(a->projection, 0, k - 1, k, 1), 0, next);
+  gemm(job, -1, PLAIN, column_range(parts, 0, k), PLAIN, block(a->projection, 0, k - 1, k, 1), 0,
+       next);
   for (Index i = 0; i < next.rows; i++) {
     Complex part = c_add(entry(next, i, 0), c_mul(entry(a->copies, i, 0), entry(parts, i, k - 1)));
     bool huge = AT(parts, i, k - 1) == beyond_doubt || !(c_abs1(part) < beyond_doubt * beta);
@@ -180,13 +181,15 @@ static bool is_within(const Arnoldi *a, const RitzForm *f, Index i, double share
 static void take_stock(Arnoldi *a, const RitzForm *f) {
   double largest = 0, least = INFINITY;
   a->converged = 0;
-  a->radius = 0;
+  a->best = f->values[0];
+  a->radius = a->spread = 0;
   a->horizon = INFINITY;
   for (Index i = 0; i < a->size; i++) {
     largest = larger(largest, c_abs(f->values[i]));
     if (i < f->leading) {
       a->converged += is_within(a, f, i, a->goal.tolerance);
       a->radius = larger(a->radius, f->distances[i]);
+      a->spread = larger(a->spread, c_abs(c_sub(f->values[i], a->best)) / c_abs(a->best));
       least = smaller(least, c_abs(f->values[i]));
     } else {
       a->horizon = smaller(a->horizon, f->distances[i]);
@@ -223,15 +226,16 @@ static double wanted_sum(const Arnoldi *a, const RitzForm *f) {
   return sum;
 }
 
-// Drops the residuals of the wanted values. A copy of the last of them would change nothing.
-static void lock(Job *job, Arnoldi *a, const RitzForm *f) {
+// Drops the residuals of the wanted values. A copy of the last of them would change nothing, and
+// each lock before this one has brought a copy of all that had any.
+static void lock(Job *job, Arnoldi *a, const RitzForm *f, double resolution) {
   a->locked_sum = wanted_sum(a, f);
   a->locks++;
   truncate_to(job, a, f, f->leading);
   start_afresh(job, a);
   set_zero(a->copies);
   for (Index i = 0; i < a->goal.wanted; i++) {
-    bool matters = f->distances[i] < (1 - 1e-8) * a->radius;
+    bool matters = f->distances[i] < a->radius - 10 * resolution && a->locks <= a->goal.wanted;
     set_entry(a->copies, i, 0, f->values[i]);
     AT(parts_of_copies(a), i, a->size) = matters ? 1 : beyond_doubt;
   }
@@ -252,13 +256,14 @@ static bool assess(Job *job, Arnoldi *a, Ranking ranking) {
   RitzForm f = new_ritz_form(job, a, ranking);
   take_stock(a, &f);
   bool all_converged = a->converged == f.leading, full = a->size == a->goal.capacity;
-  bool improved = a->locks == 0 || wanted_sum(a, &f) < a->locked_sum - 1e-9 * a->radius;
+  double resolution = ranking.resolution + 1e-9 * smaller(a->radius, 1e290);
+  bool improved = a->locks == 0 || wanted_sum(a, &f) < a->locked_sum - resolution;
   if (is_complete(a) || (all_converged && !improved && excludes_copies(job, a))) {
     truncate_to(job, a, &f, f.leading);
     return true;
   }
   if (all_converged && improved && f.leading < a->size) {
-    lock(job, a, &f);
+    lock(job, a, &f, resolution);
     return excludes_copies(job, a);
   }
   if (!full) return false;

@@ -1,5 +1,5 @@
 // The isotropic Arnoldi process with implicit restarts, for a real skew-Hamiltonian operator A
-// (Mehrmann and Watkins, 2001). Each eigenvalue of A is double, and an isotropic space holds it
+// (Mehrmann and Watkins, 2000). Each eigenvalue of A is double, and an isotropic space holds it
 // once.
 //
 // The caller applies A, so that the process can be suspended between any two steps:
@@ -20,6 +20,7 @@ typedef struct {
 typedef struct {
   double (*distance)(const void *context, Complex mu);
   const void *context;
+  double resolution; // distances that differ by less are equal
 } Ranking;
 
 // With Q the first `size` columns of the basis and q the next, AQ = [Q q] · projection, where [Q q]
@@ -39,7 +40,9 @@ typedef struct {
   // The latest view of the Ritz values.
   Index converged;
   double radius, horizon; // the largest distance that is wanted, and the least that is not
-  double dominance;       // the largest modulus over the least wanted one
+  Complex best;
+  double spread;    // how far the wanted values lie from the best one, relative to it
+  double dominance; // the largest modulus over the least wanted one
 } Arnoldi;
 
 // For an operator of the even `order`, and a `wanted` from 1 to half of that.

@@ -8,8 +8,9 @@
 typedef struct {
   Complex value;
   Matrix vectors;        // complex
+  double leeway;         // how far λ² may be corrected before it could become another eigenvalue
   double backward_error; // the larger of the two ‖P(λ)x‖ / (Σ|λ|ᵏ‖Pₖ‖ · ‖x‖)
-  double error_bound;    // on λ, to first order
+  double error;          // an estimate of that of λ
 } Eigenpair;
 
 // Corrects λ by the two-sided Rayleigh functional, and goes on with inverse iteration, at the price

@@ -78,13 +78,16 @@ static void require_regular_mass(Job *job, const Polynomial *p, const double *un
   release(job, start);
 }
 
-// Scales λ and the equation by powers of two, so that ‖M‖ and ‖K‖ are near 1 and ‖G‖ is not huge.
+// Scales λ and the equation by powers of two, so that ‖M‖ and ‖K‖ are near 1.
 static int scale_coefficients(Job *job, SparseGyroscopic problem, Sparse scaled[3]) {
   double g = largest_entry(values_of(problem.g)), k = largest_entry(values_of(problem.k));
   int mass = exponent_of(largest_entry(values_of(problem.m)));
   int by_g = exponent_of(g) - mass, by_k = (exponent_of(k) - mass) / 2;
   int exponent = k > 0 ? by_k : g > 0 ? by_g : 0;
-  if (g > 0 && by_g > exponent + 100) exponent = by_g - 100;
+  if (g > 0 && by_g > exponent + 80)
+    fail(job, INVALID_INPUT,
+         "G is more than 1e24 times √(‖M‖‖K‖), so the eigenvalues span too wide a range; check the "
+         "units of M, G and K");
   scaled[0] = sparse_scaled(job, -mass - 2 * exponent, problem.k);
   scaled[1] = sparse_scaled(job, -mass - exponent, problem.g);
   scaled[2] = sparse_scaled(job, -mass, problem.m);

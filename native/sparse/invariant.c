@@ -1,24 +1,25 @@
-// The shift starts at the target. It is moved when it is too close to an eigenvalue, or when the
-// transform has merged two. Eigenvalues are always ranked by their distance from the target itself.
+// The shift starts at the target. It is moved when it is too close to an eigenvalue or too far from
+// all, or when the transform has merged two. Eigenvalues are always ranked by their distance from
+// the target itself.
 #include "sparse/invariant.h"
 
 #include "dense/lu.h"
 #include "kernels/gemm.h"
 #include "sparse/arnoldi.h"
 
-enum { MOST_TRIES = 10, MOST_DOMINATED_TRIES = 4, MOST_WIDENINGS = 3, SOLVED_TOGETHER = 4 };
+enum { MOST_TRIES = 10, MOST_DOMINATED_TRIES = 4, MOST_WIDENINGS = 3, SLOW_RESTARTS = 10 };
 
 // Rounding errors of the largest eigenvalue of the operator fall on the smallest wanted one.
 static const double most_dominance = 1e4;
 // An invariance that is beyond doubt, and one that still tells the eigenvalues apart.
 static const double good_invariance = 1e-6, usable_invariance = 1e-3;
 
-typedef enum { FOUND, SINGULAR, DOMINATED, NOT_INVARIANT, SHORT_SIGHTED } Outcome;
+typedef enum { FOUND, SINGULAR, DOMINATED, REMOTE, NOT_INVARIANT, SHORT_SIGHTED } Outcome;
 
 typedef struct {
   NearestRequest request;
   InvariantSubspace found;
-  Complex shift;
+  Complex shift, anchor; // the shift is at the anchor, or a small step from it
   Index moves, widenings, dominated;
   double reach;      // how far from the target the wanted eigenvalues seem to lie
   double least_move; // for when that is not known
@@ -26,7 +27,7 @@ typedef struct {
 } Search;
 
 static double distance_of_square(const Search *s, Complex nu) {
-  return c_abs(c_sub(principal_root(nu), s->request.target));
+  return distance_from(s->request.target, nu);
 }
 
 // Where μ has two preimages, the nearer one counts: nothing wanted is then overlooked.
@@ -52,24 +53,48 @@ static Arnoldi start_arnoldi(Job *job, const Search *s) {
   return new_arnoldi(job, 2 * t->w->half, goal);
 }
 
-// Returns false, after the first cycle, if the shift is better moved.
-static bool iterate(Job *job, Search *s, Arnoldi *a) {
+// From a shift far out, all the wanted eigenvalues look alike: they converge slowly, and lose
+// digits. If they are all far smaller than the shift, this brings it in along its axis.
+static bool approach(Search *s, const Arnoldi *a, bool ended) {
+  const Transform *t = &s->found.transform;
+  if (t->kind != R2 || !(ended || a->restarts >= SLOW_RESTARTS)) return false;
+  Complex squares[2];
+  preimages(t, a->best, squares);
+  double size = c_abs(s->shift), share = sqrt(c_abs(squares[0]) / size / size + a->spread);
+  if (!(share < (ended ? 0.01 : 0.1)) || (ended && size < 30)) return false;
+  s->shift = s->anchor = c_scale(larger(3 * share, 1e-5), s->shift);
+  return true;
+}
+
+// A relative residual of the operator makes a backward error that is |λ² − σ²|/(1 + |λ|²) times as
+// large, in the units of the polynomial.
+static double residual_to_reach(const Search *s, const Arnoldi *a) {
+  double size = c_abs(s->shift), least = larger(size - s->reach, 0);
+  double gain = (1 + least * least) / (s->reach * (2 * size + s->reach));
+  if (a->best.re == 0 || !(gain > 0)) gain = 1;
+  return s->request.tolerance / 100 * smaller(larger(gain, 0.01), 30);
+}
+
+// Stops after the first cycle if the shift is better moved.
+static Outcome iterate(Job *job, Search *s, Arnoldi *a) {
+  Ranking ranking = {least_distance, s, 1e-13 * c_abs(s->request.target)};
   for (bool ended = false; !ended;) {
     apply_transform(job, &s->found.transform, arnoldi_input(a), arnoldi_output(a));
-    ended = arnoldi_step(job, a, (Ranking){least_distance, s});
+    ended = arnoldi_step(job, a, ranking);
     s->found.steps++;
-    s->reach = a->radius;
+    s->reach = a->radius - c_abs(c_sub(s->anchor, s->request.target));
+    a->goal.tolerance = residual_to_reach(s, a);
     bool informed = ended || a->restarts > 0 || a->locks > 0;
     if (informed && a->dominance > most_dominance && s->dominated < MOST_DOMINATED_TRIES)
-      return false;
+      return DOMINATED;
+    if (approach(s, a, ended)) return REMOTE;
   }
-  s->found.restarts += a->restarts;
   if (a->converged < a->goal.wanted)
     fail(job, NO_CONVERGENCE,
          "only %td of the %td eigenvalues converged in %td restarts; move the target closer to "
          "them, or raise maxRestarts or basisSize",
          min_index(2 * a->converged, s->request.count - 1), s->request.count, a->restarts);
-  return true;
+  return FOUND;
 }
 
 // Finds B, and checks that W²Q = QB. The residual is taken as R₂(W²Q − QB) = Q − R₂Q(B − σ²), with
@@ -81,10 +106,8 @@ static Matrix check_invariance(Job *job, InvariantSubspace *found) {
   Complex shift = found->transform.shift;
   Field field = shift.re != 0 && shift.im != 0 ? COMPLEX : REAL;
   Matrix images = new_uninitialized(job, q.rows, q.cols, field);
-  for (Index j = 0; j < q.cols; j += SOLVED_TOGETHER) {
-    Index count = min_index(SOLVED_TOGETHER, q.cols - j);
-    apply_r2(job, &found->transform, column_range(q, j, count), column_range(images, j, count));
-  }
+  for (Index j = 0; j < q.cols; j++)
+    apply_r2(job, &found->transform, column(q, j), column(images, j));
   Matrix shifted = new_identity(job, q.cols, field);
   Lu quotient = lu_factor(job, new_product(job, TRANSPOSED, q, PLAIN, images));
   lu_solve(job, LEFT, PLAIN, quotient, shifted);
@@ -129,7 +152,22 @@ static void choose_nearest(Job *job, Search *s) {
   }
 }
 
-// Most of the progress that is left goes to each try, as it is likely to be the last.
+static Outcome examine(Job *job, Search *s, const Arnoldi *a) {
+  InvariantSubspace *found = &s->found;
+  found->basis = column_range(a->basis, 0, a->size);
+  Matrix b = check_invariance(job, found);
+  if (!is_invariant(s)) return NOT_INVARIANT;
+  Complex square = c_mul(s->shift, s->shift);
+  double noise = 10 * found->invariance;
+  found->ritz = ritz_pairs(job, b, (Uncertainty){noise, noise * square.im});
+  for (Index i = 0; i < a->size; i++) found->ritz.values[i].re += square.re;
+  choose_nearest(job, s);
+  s->reach = found->radius;
+  bool may_hide = is_two_to_one(found->transform.kind, s->shift);
+  return may_hide && found->radius > a->horizon * (1 + 1e-8) ? SHORT_SIGHTED : FOUND;
+}
+
+// All the progress that is left goes to each try, as it is likely to be the last.
 static Outcome try_shift(Job *job, const Linearization *w, Search *s) {
   InvariantSubspace *found = &s->found;
   Stage whole = job->stage;
@@ -143,24 +181,10 @@ static Outcome try_shift(Job *job, const Linearization *w, Search *s) {
 
   enter_stage(job, rest, 0.3, 1);
   Arnoldi a = start_arnoldi(job, s);
-  bool converged = iterate(job, s, &a);
+  Outcome outcome = iterate(job, s, &a);
+  found->restarts += a.restarts;
   job->stage = (Stage){job->progress, 0};
-  Outcome outcome = DOMINATED;
-  if (converged) {
-    found->basis = column_range(a.basis, 0, a.size);
-    Matrix b = check_invariance(job, found);
-    outcome = NOT_INVARIANT;
-    if (is_invariant(s)) {
-      double noise = (10 * found->invariance + 10 * EPSILON) * largest_entry(b);
-      found->ritz = ritz_pairs(job, b, noise);
-      for (Index i = 0; i < a.size; i++) found->ritz.values[i].re += c_mul(s->shift, s->shift).re;
-      choose_nearest(job, s);
-      s->reach = found->radius;
-      bool sure = !is_two_to_one(found->transform.kind, s->shift) ||
-                  found->radius <= a.horizon * (1 + 1e-8);
-      outcome = sure ? FOUND : SHORT_SIGHTED;
-    }
-  }
+  if (outcome == FOUND) outcome = examine(job, s, &a);
   job->stage = whole;
   return outcome;
 }
@@ -176,21 +200,22 @@ static bool move_to_axis(Search *s, double slack) {
   return s->shift.re == 0 || s->shift.im == 0;
 }
 
-// Steps away from the target by a small and ever different part of the reach. A shift on an axis
+// Steps away from the anchor by a small and ever different part of the reach. A shift on an axis
 // stays on it.
 static void move_shift(Search *s) {
-  Complex target = s->request.target;
+  Complex anchor = s->anchor;
   double length = larger(isfinite(s->reach) ? 0.02 * s->reach : 0, s->least_move);
   length *= 1 + 0.618 * (double)s->moves++;
   if (s->shift.im == 0)
-    s->shift.re = target.re + length;
+    s->shift.re = anchor.re + length;
   else if (s->shift.re == 0)
-    s->shift.im = target.im + length;
+    s->shift.im = anchor.im + length;
   else
-    s->shift = c_add(target, c_scale(length, complex_of(0.8, 0.6)));
+    s->shift = c_add(anchor, c_scale(length, complex_of(0.8, 0.6)));
 }
 
 static void plan_next_try(Search *s, Outcome outcome) {
+  if (outcome == REMOTE) return;
   if (outcome == DOMINATED) s->dominated++;
   if (outcome != SINGULAR && move_to_axis(s, s->reach / 2)) return;
   if (outcome == SHORT_SIGHTED) {
@@ -204,7 +229,10 @@ static void plan_next_try(Search *s, Outcome outcome) {
 
 InvariantSubspace find_invariant_subspace(Job *job, const Linearization *w,
                                           NearestRequest request) {
-  Search s = {.request = request, .shift = request.target, .previous_invariance = INFINITY};
+  Search s = {.request = request,
+              .shift = request.target,
+              .anchor = request.target,
+              .previous_invariance = INFINITY};
   double size = c_abs(request.target);
   s.least_move = larger(1e-6 * size, size > 1e-7 ? 0 : 1e-7);
   (void)move_to_axis(&s, larger(1e-4 * size, 1e-30));
@@ -230,6 +258,6 @@ InvariantSubspace find_invariant_subspace(Job *job, const Linearization *w,
     fail(job, SINGULAR_PENCIL, "the problem is singular at every shift that was tried");
   fail(job, NO_CONVERGENCE,
        "no shift near the target gave an invariant subspace (the last residual is %.1e); the "
-       "problem may be singular, or have fewer than count = %td finite eigenvalues",
+       "eigenvalues there may be too sensitive to compute, or fewer than count = %td may be finite",
        s.found.invariance, request.count);
 }

@@ -20,3 +20,8 @@ InvariantSubspace find_invariant_subspace(Job *job, const Linearization *w, Near
 
 // The root of ν, or of its conjugate, in the first quadrant.
 static inline Complex principal_root(Complex nu) { return c_sqrt(complex_of(nu.re, fabs(nu.im))); }
+
+// From a target in the first quadrant to the nearest root of ν or of its conjugate.
+static inline double distance_from(Complex target, Complex nu) {
+  return c_abs(c_sub(principal_root(nu), target));
+}

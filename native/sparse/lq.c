@@ -33,30 +33,33 @@ static void unload(Job *job, const Linearization *w, Complex sigma, Matrix z, Ma
 
 static double size_of(Sparse a) { return largest_entry(values_of(a)); }
 
-static double power_of_two_near(double x) { return ldexp(1, exponent_of(x)); }
-
 // P₀ over `level`. The units of u and y give their diagonal blocks the size of H, so that a
 // backward error of P is one of the pencil.
 static Sparse new_constant_term(Job *job, SparseLq p, double level) {
   Index n = p.a.rows, u = 2 * n, y = u + p.b.cols, order = y + p.c.rows;
-  double b = size_of(p.b), c = size_of(p.c), r = size_of(p.r);
-  double size = larger(larger(level, size_of(p.q)), larger(c * c, r > 0 ? b / r * b : b));
-  if (!isfinite(size / level))
-    fail(job, INVALID_INPUT, "BR⁻¹Bᵀ or CᵀC overflows beside A; scale the inputs and outputs");
-  double one = 1 / level, per_y = power_of_two_near(sqrt(size));
-  double per_u = r > 0 ? power_of_two_near(sqrt(size) / sqrt(r)) : 1;
+  int of_u = exponent_of(size_of(p.r) > 0 ? sqrt(size_of(p.r)) : size_of(p.b));
+  p.b = sparse_scaled(job, -of_u, p.b);
+  p.s = sparse_scaled(job, -of_u, p.s);
+  p.r = sparse_scaled(job, -2 * of_u, p.r);
+  double coupling = larger(size_of(p.c), larger(size_of(p.b), size_of(p.s)));
+  double size = larger(larger(level, size_of(p.q)), coupling * coupling);
+  if (!(size / level < 1e150))
+    fail(job, INVALID_INPUT,
+         "BR⁻¹Bᵀ, SR⁻¹Sᵀ, CᵀC or Q is more than 1e150 times as large as A; scale the inputs and "
+         "outputs");
+  double one = 1 / level, unit = ldexp(1, exponent_of(sqrt(size))), border = one * unit;
   const SparseTerm terms[] = {
       {one, PLAIN, p.a, 0, 0},
       {one, TRANSPOSED, p.a, n, n},
       {one, PLAIN, p.q, n, 0},
-      {one * per_u, PLAIN, p.b, 0, u},
-      {one * per_u, TRANSPOSED, p.b, u, n},
-      {one * per_u, PLAIN, p.s, n, u},
-      {one * per_u, TRANSPOSED, p.s, u, 0},
-      {one * per_u * per_u, PLAIN, p.r, u, u},
-      {one * per_y, PLAIN, p.c, y, 0},
-      {one * per_y, TRANSPOSED, p.c, n, y},
-      {-one * per_y * per_y, PLAIN, sparse_identity(job, p.c.rows), y, y},
+      {border, PLAIN, p.b, 0, u},
+      {border, TRANSPOSED, p.b, u, n},
+      {border, PLAIN, p.s, n, u},
+      {border, TRANSPOSED, p.s, u, 0},
+      {border * unit, PLAIN, p.r, u, u},
+      {border, PLAIN, p.c, y, 0},
+      {border, TRANSPOSED, p.c, n, y},
+      {-border * unit, PLAIN, sparse_identity(job, p.c.rows), y, y},
   };
   return sparse_sum(job, order, order, terms, sizeof terms / sizeof *terms);
 }

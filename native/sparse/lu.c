@@ -18,10 +18,11 @@ typedef struct {
   Matrix values;
   Index planes;
   SparseLu lu;
-  Store front, turned, stack, lower, upper;
+  Store front, stack, lower, upper;
   Front *waiting; // the Schur complements on the stack; their summed lines are the delayed ones
   Index depth;
   Line *row_place, *col_place; // where each line is in the current front, or NO_LINE
+  double *row_scales, *col_scales;
   Line *scratch;
   Line steps;
 } Multifrontal;
@@ -35,13 +36,6 @@ static double *take(Job *job, Store *store, Index count, Index spare) {
   if (store->used + count > store->capacity) *store = new_store(job, count + spare);
   store->used += count;
   return store->data + store->used - count;
-}
-
-// A matrix in place of all that the store held.
-static Matrix reuse(Job *job, Store *store, Index rows, Index cols, Field field) {
-  Index count = (field == COMPLEX ? 2 : 1) * rows * cols;
-  store->used = 0;
-  return matrix_over(take(job, store, count, count / 2), rows, cols, field);
 }
 
 static double reciprocal_power_of_two(double x) {
@@ -86,20 +80,20 @@ static Front open_front(Job *job, Multifrontal *m, const Supernode *node, const 
     add_line(m, &f, later, later);
   }
 
-  Index ld = size < 64 ? size : 8 * ((size + 7) / 8 | 1);
-  f.a = reuse(job, &m->front, ld, size, field_of(m->values));
-  memset(f.a.re, 0, (size_t)m->front.used * sizeof(double));
+  Index ld = size < 64 ? size : 8 * ((size + 7) / 8 | 1), count = m->planes * ld * size;
+  m->front.used = 0;
+  f.a = matrix_over(take(job, &m->front, count, count / 2), ld, size, field_of(m->values));
   f.a.rows = size;
+  memset(f.a.re, 0, (size_t)count * sizeof(double));
   return f;
 }
 
 static void assemble_entries(const Multifrontal *m, const Supernode *node, Matrix a) {
-  const Line *sequence = m->plan->sequence;
   for (Index k = node->first_entry; k < node[1].first_entry; k++) {
     PlacedEntry e = m->plan->entries[k];
-    Complex value = c_scale(m->lu.upper.scales[sequence[e.col]], entry(m->values, e.source, 0));
+    Complex value = c_scale(m->col_scales[m->plan->sequence[e.col]], entry(m->values, e.source, 0));
     set_entry(a, m->row_place[e.row], m->col_place[e.col],
-              c_scale(m->lu.lower.scales[sequence[e.row]], value));
+              c_scale(m->row_scales[m->plan->sequence[e.row]], value));
   }
 }
 
@@ -117,37 +111,48 @@ static void assemble_child(const Multifrontal *m, Front child, Matrix a) {
   }
 }
 
-// Stores the strict lower trapezoid of A, whose rows have these names, as the next panel.
-static void add_panel(Job *job, Multifrontal *m, Factor factor, Store *store, const Line *names,
-                      Matrix a) {
+// Makes room for the next panel of a factor, whose `length` rows have these names.
+static double *add_panel(Job *job, Multifrontal *m, Factor factor, Store *store, const Line *names,
+                         Index width, Index length) {
   Panel *p = &factor.panels[m->lu.panel_count];
-  *p = (Panel){NULL, names + a.cols, m->steps, (Line)a.cols, (Line)(a.rows - a.cols)};
-  double *next = p->entries =
+  *p = (Panel){NULL, names + width, m->steps, (Line)width, (Line)(length - width)};
+  p->entries =
       take(job, store, m->planes * panel_entries(p), (Index)(m->plan->factor_entries / 16));
-  for (Index j = 0; j < a.cols; j++) {
-    factor.sequence[m->steps + j] = names[j];
-    for (Index i = j + 1; i < a.cols; i++) {
-      *next++ = AT(a, i, j);
-      if (a.im) *next++ = entry(a, i, j).im;
-    }
-  }
-  copy_matrix(trailing(a, a.cols, 0), matrix_over(next, p->height, p->width, field_of(a)));
+  for (Index j = 0; j < width; j++) factor.sequence[m->steps + j] = names[j];
   m->lu.entries += panel_entries(p);
+  return p->entries;
+}
+
+// Writes the first `width` columns of L and of Uᵀ = (D⁻¹A)ᵀ, where A holds L and DU.
+static void pack_panels(Matrix a, Index width, const Complex *inverse, double *lower,
+                        double *upper) {
+  for (Index i = 1; i < a.rows; i++)
+    for (Index j = 0; j < min_index(i, width); j++) {
+      *lower++ = AT(a, i, j);
+      if (a.im) {
+        Complex u = c_mul(inverse[j], entry(a, j, i));
+        *lower++ = entry(a, i, j).im;
+        *upper++ = u.re;
+        *upper++ = u.im;
+      } else {
+        *upper++ = inverse[j].re * AT(a, j, i);
+      }
+    }
 }
 
 // Copies the eliminated rows and columns of a front into the factors.
 static void keep_factors(Job *job, Multifrontal *m, Front f, Index pivots) {
   for (Index first = 0; first < pivots; first += PANEL_COLUMNS) {
-    Index width = min_index(PANEL_COLUMNS, pivots - first), length = f.a.rows - first;
-    Matrix upper = reuse(job, &m->turned, length, width, field_of(f.a));
-    copy_op(job, TRANSPOSED, block(f.a, first, first, width, length), upper);
+    Matrix a = trailing(f.a, first, first);
+    Index width = min_index(PANEL_COLUMNS, pivots - first);
+    Complex inverse[PANEL_COLUMNS];
     for (Index j = 0; j < width; j++) {
-      Complex inverse = c_div(c_real(1), entry(upper, j, j));
-      set_entry(m->lu.inverse_pivots, m->steps + j, 0, inverse);
-      scale_by_complex(inverse, trailing(column(upper, j), j + 1, 0));
+      inverse[j] = c_div(c_real(1), entry(a, j, j));
+      set_entry(m->lu.inverse_pivots, m->steps + j, 0, inverse[j]);
     }
-    add_panel(job, m, m->lu.lower, &m->lower, f.rows + first, block(f.a, first, first, length, width));
-    add_panel(job, m, m->lu.upper, &m->upper, f.cols + first, upper);
+    double *lower = add_panel(job, m, m->lu.lower, &m->lower, f.rows + first, width, a.rows);
+    double *upper = add_panel(job, m, m->lu.upper, &m->upper, f.cols + first, width, a.rows);
+    pack_panels(a, width, inverse, lower, upper);
     m->steps += (Line)width;
     m->lu.entries += width;
     m->lu.panel_count++;
@@ -193,6 +198,8 @@ static void rename_lines(const Multifrontal *m, const Names *fronts) {
     m->row_place[rows[k]] = m->col_place[cols[k]] = k;
     rows[k] = m->plan->sequence[rows[k]];
     cols[k] = m->plan->sequence[cols[k]];
+    m->lu.lower.scales[k] = m->row_scales[rows[k]];
+    m->lu.upper.scales[k] = m->col_scales[cols[k]];
   }
   for (Index s = 0; s < m->plan->count; s++)
     for (Index k = 0; k < fronts[s].size; k++) {
@@ -236,7 +243,9 @@ SparseLu sparse_lu_factor(Job *job, const Analysis *plan, Matrix values) {
   m.col_place = new_lines(job, n, NO_LINE);
   m.scratch = NEW(job, Line, n);
   Names *fronts = NEW(job, Names, plan->count);
-  equilibrate(job, plan->pattern, values, m.lu.lower.scales, m.lu.upper.scales);
+  m.row_scales = NEW(job, double, n);
+  m.col_scales = NEW(job, double, n);
+  equilibrate(job, plan->pattern, values, m.row_scales, m.col_scales);
 
   double done = 0;
   for (Index s = 0; s < plan->count; s++) {

@@ -6,25 +6,23 @@
 enum { PANEL_COLUMNS = 16 };
 
 // Some consecutive columns of a unit lower triangular factor. A solve is as fast as memory delivers
-// them, so they are stored without gaps: the strict triangle, column by column and with the two
-// parts of a complex entry together, and then the rectangle under it, plane after plane.
+// them, so they are stored as it reads them: row after row without gaps, first those of the strict
+// triangle, and with the two parts of a complex entry together.
 typedef struct {
   double *entries;
-  const Line *below; // the steps of the rectangle's rows
+  const Line *below; // the steps of the `height` rows under the triangle
   Line first, width, height;
 } Panel;
 
-static inline Index triangle_entries(const Panel *p) { return p->width * (p->width - 1) / 2; }
-
 static inline Index panel_entries(const Panel *p) {
-  return triangle_entries(p) + (Index)p->width * p->height;
+  return (Index)p->width * (p->width - 1) / 2 + (Index)p->width * p->height;
 }
 
 // One side of the factorization: the rows with L, or the columns with U.
 typedef struct {
   Panel *panels;
   Line *sequence; // the row, or column, of A at each step
-  double *scales; // of the rows, or columns, of A
+  double *scales; // and the factor that it was scaled by
 } Factor;
 
 // Scaled and permuted, A = LDUᵀ with L and U unit lower triangular. So Aᵀ has the same factors

@@ -143,7 +143,7 @@ double sparse_entry(Sparse a, Index i, Index j) {
   return 0;
 }
 
-Sparse sparse_symmetrized(Job *job, const char *name, Sparse a, double sign) {
+Sparse sparse_symmetrized(Job *job, const char *name, Sparse a, double sign, double norm_beside) {
   double worst = 0;
   Index row = 0, col = 0;
   for (Index j = 0; j < a.cols; j++)
@@ -155,7 +155,7 @@ Sparse sparse_symmetrized(Job *job, const char *name, Sparse a, double sign) {
       col = j;
     }
   if (worst == 0) return a;
-  if (worst <= structure_tolerance * frobenius_norm(job, values_of(a))) {
+  if (worst <= structure_tolerance * hypot(frobenius_norm(job, values_of(a)), norm_beside)) {
     const SparseTerm halves[] = {{0.5, PLAIN, a, 0, 0}, {0.5 * sign, TRANSPOSED, a, 0, 0}};
     return sparse_sum(job, a.rows, a.cols, halves, 2);
   }
@@ -202,23 +202,34 @@ void find_symmetric_scales(Job *job, Sparse pattern, Matrix values, double *scal
   release(job, start);
 }
 
-static void multiply_vector(double alpha, Op op, Sparse a, const double *x, double *y) {
+// Both planes of a complex vector share one pass over the matrix.
+static ALWAYS_INLINE void multiply_vector(bool complex, double alpha, Op op, Sparse a, Matrix x,
+                                          Matrix y) {
   for (Index j = 0; j < a.cols; j++) {
     Index first = a.starts[j], end = a.starts[j + 1];
     if (op == PLAIN) {
-      double weight = alpha * x[j];
-      for (Index k = first; k < end; k++) y[a.indices[k]] += weight * a.values[k];
+      double re = alpha * x.re[j], im = complex ? alpha * x.im[j] : 0;
+      for (Index k = first; k < end; k++) {
+        y.re[a.indices[k]] += re * a.values[k];
+        if (complex) y.im[a.indices[k]] += im * a.values[k];
+      }
     } else {
-      double sum = 0;
-      for (Index k = first; k < end; k++) sum += a.values[k] * x[a.indices[k]];
-      y[j] += alpha * sum;
+      double re = 0, im = 0;
+      for (Index k = first; k < end; k++) {
+        re += a.values[k] * x.re[a.indices[k]];
+        if (complex) im += a.values[k] * x.im[a.indices[k]];
+      }
+      y.re[j] += alpha * re;
+      if (complex) y.im[j] += alpha * im;
     }
   }
 }
 
 void sparse_multiply(double alpha, Op op, Sparse a, Matrix x, Matrix y) {
   for (Index j = 0; j < x.cols; j++) {
-    multiply_vector(alpha, op, a, x.re + j * x.ld, y.re + j * y.ld);
-    if (x.im) multiply_vector(alpha, op, a, x.im + j * x.ld, y.im + j * y.ld);
+    if (is_complex(x))
+      multiply_vector(true, alpha, op, a, column(x, j), column(y, j));
+    else
+      multiply_vector(false, alpha, op, a, column(x, j), column(y, j));
   }
 }

@@ -47,8 +47,9 @@ Sparse sparse_identity(Job *job, Index order);
 // 2^exponent · A.
 Sparse sparse_scaled(Job *job, int exponent, Sparse a);
 
-// (A + sign · Aᵀ)/2. Fails with NOT_STRUCTURED, under `name`, unless that is close to A.
-Sparse sparse_symmetrized(Job *job, const char *name, Sparse a, double sign);
+// (A + sign · Aᵀ)/2. Fails with NOT_STRUCTURED, under `name`, unless that is close to A, relative
+// to the Frobenius norm of A and of a part that goes with it.
+Sparse sparse_symmetrized(Job *job, const char *name, Sparse a, double sign, double norm_beside);
 
 // A(i, j), by bisection.
 double sparse_entry(Sparse a, Index i, Index j);

@@ -66,7 +66,7 @@ OperatorEigenvalues operator_eigenvalues(Job *job, OperatorImages images, double
   OperatorEigenvalues result = {.eigenvalues = NEW(job, Complex, count)};
   if (with_vectors) result.vectors = new_matrix(job, images.basis.rows, count, COMPLEX);
   Matrix b = check_invariance(job, images, tolerance, &result.residual);
-  RitzPairs ritz = ritz_pairs(job, b, 10 * (result.residual + EPSILON) * largest_entry(b));
+  RitzPairs ritz = ritz_pairs(job, b, (Uncertainty){10 * result.residual, 0});
   bool *taken = NEW(job, bool, k);
   while (result.count < count) {
     Index best = -1;

@@ -50,18 +50,20 @@ static void back_substitute(Job *job, Matrix t, Index j, Complex nu, double nois
   }
 }
 
-RitzPairs ritz_pairs(Job *job, Matrix b, double noise) {
+static double noise_in(Complex nu, Uncertainty u) { return u.relative * c_abs(nu) + u.absolute; }
+
+RitzPairs ritz_pairs(Job *job, Matrix b, Uncertainty uncertainty) {
   Index k = b.rows;
   RitzPairs pairs = {NEW(job, Complex, k), new_matrix(job, k, k, COMPLEX)};
   Matrix z = new_identity(job, k, REAL);
   int exponent = exponent_of(largest_entry(b));
   scale_by_power_of_two(-exponent, b);
-  noise = larger(ldexp(noise, -exponent), 4 * EPSILON);
+  uncertainty.absolute = ldexp(uncertainty.absolute, -exponent) + 16 * EPSILON;
   schur(job, b, z, pairs.values);
 
   for (Index j = 0; j + 1 < k; j++) {
-    if (AT(b, j + 1, j) == 0 || larger(fabs(AT(b, j + 1, j)), fabs(AT(b, j, j + 1))) > noise)
-      continue;
+    double coupling = larger(fabs(AT(b, j + 1, j)), fabs(AT(b, j, j + 1)));
+    if (AT(b, j + 1, j) == 0 || coupling > noise_in(pairs.values[j], uncertainty)) continue;
     AT(b, j + 1, j) = AT(b, j, j + 1) = 0;
     pairs.values[j] = entry(b, j, j);
     pairs.values[j + 1] = entry(b, j + 1, j + 1);
@@ -72,7 +74,7 @@ RitzPairs ritz_pairs(Job *job, Matrix b, double noise) {
       copy_matrix(column(pairs.vectors, j - 1), x);
       conjugate_matrix(x);
     } else {
-      back_substitute(job, b, j, pairs.values[j], noise, x);
+      back_substitute(job, b, j, pairs.values[j], noise_in(pairs.values[j], uncertainty), x);
       scale_matrix(1 / frobenius_norm(job, x), x);
     }
     checkpoint(job);

@@ -9,9 +9,14 @@ typedef struct {
   Matrix vectors;
 } RitzPairs;
 
-// Overwrites B. Eigenvalues that errors of the size `noise` in B have split are taken as copies of
-// one: they stay real, and get independent vectors.
-RitzPairs ritz_pairs(Job *job, Matrix b, double noise);
+// An eigenvalue ν is uncertain by about relative · |ν| + absolute.
+typedef struct {
+  double relative, absolute;
+} Uncertainty;
+
+// Overwrites B. Eigenvalues that are equal within their uncertainty are taken as copies of one:
+// they stay real, and get independent vectors.
+RitzPairs ritz_pairs(Job *job, Matrix b, Uncertainty uncertainty);
 
 // Scales a column to the norm 1, with its largest entry real and positive. Returns false if it is
 // zero or not finite.

@@ -1,28 +1,42 @@
 #include "base/call.h"
 #include "sparse/arnoldi.h"
+#include "sparse/embedding.h"
 #include "sparse/gyroscopic.h"
 #include "sparse/lq.h"
 #include "sparse/noise.h"
 #include "sparse/operator.h"
+
+#include <stdio.h>
 
 static Index take_count(Call *call) { return take_integer(call, 0, INT32_MAX); }
 
 static void put_count(Call *call, Index count) { put_number(call, (double)count); }
 
 static Sparse take_sparse(Job *job, Call *call, const char *name, Index rows, Index cols) {
-  rows = rows == ANY ? take_count(call) : take_integer(call, rows, rows);
-  cols = cols == ANY ? take_count(call) : take_integer(call, cols, cols);
   Matrix i = take_real_matrix(call, ANY, 1), j = take_real_matrix(call, i.rows, 1);
   return sparse_from_triplets(job, name, rows, cols, i, j, take_real_matrix(call, i.rows, 1));
 }
 
-static Sparse take_symmetric(Job *job, Call *call, const char *name, Index order, double sign) {
-  return sparse_symmetrized(job, name, take_sparse(job, call, name, order, order), sign);
-}
-
-static Sparse take_or_identity(Job *job, Call *call, const char *name, Index order) {
-  return take_if_absent(call) ? sparse_identity(job, order)
-                              : take_sparse(job, call, name, order, order);
+// A matrix of a problem, embedded if the problem is complex; the identity if it is absent. With the
+// `sign` 1 it is Hermitian, with −1 skew-Hermitian, with 0 general.
+static Sparse take_field(Job *job, Call *call, Field field, const char *name, Index rows,
+                         Index cols, double sign) {
+  if (rows == cols && take_if_absent(call))
+    return sparse_identity(job, field == COMPLEX ? 2 * rows : rows);
+  if (field == REAL) {
+    Sparse a = take_sparse(job, call, name, rows, cols);
+    return sign == 0 ? a : sparse_symmetrized(job, name, a, sign, 0);
+  }
+  char re_name[16], im_name[16];
+  (void)snprintf(re_name, sizeof re_name, "%s.re", name);
+  (void)snprintf(im_name, sizeof im_name, "%s.im", name);
+  Sparse re = take_sparse(job, call, re_name, rows, cols);
+  Sparse im = take_sparse(job, call, im_name, rows, cols);
+  if (sign != 0) {
+    re = sparse_symmetrized(job, re_name, re, sign, frobenius_norm(job, values_of(im)));
+    im = sparse_symmetrized(job, im_name, im, -sign, frobenius_norm(job, values_of(re)));
+  }
+  return sparse_embedded(job, re, im);
 }
 
 static NearestRequest take_request(Call *call, Index order) {
@@ -38,9 +52,16 @@ static NearestRequest take_request(Call *call, Index order) {
   return request;
 }
 
-static void put_nearest(Call *call, NearestEigenvalues result) {
+// Half of an embedded problem's eigenvalues are the wrong ones, and their vectors tell which.
+static NearestRequest in_field(NearestRequest request, Field field) {
+  if (field == COMPLEX) request.count *= 2;
+  request.with_vectors |= field == COMPLEX;
+  return request;
+}
+
+static void put_nearest(Call *call, NearestEigenvalues result, bool with_vectors) {
   put_complex_numbers(call, result.eigenvalues, result.count);
-  put_matrix(call, result.vectors);
+  put_matrix(call, with_vectors ? result.vectors : no_matrix());
   put_number(call, result.residual);
   put_number(call, result.invariance);
   put_complex_numbers(call, &result.shift, 1);
@@ -50,27 +71,33 @@ static void put_nearest(Call *call, NearestEigenvalues result) {
 }
 
 static void run_gyroscopic(Job *job, Call *call) {
+  Field field = take_flag(call) ? COMPLEX : REAL;
   Index n = take_count(call);
   NearestRequest request = take_request(call, n);
   SparseGyroscopic problem;
-  problem.m = take_symmetric(job, call, "M", n, 1);
-  problem.g = take_symmetric(job, call, "G", n, -1);
-  problem.k = take_symmetric(job, call, "K", n, 1);
-  put_nearest(call, sparse_gyroscopic_eigenvalues(job, problem, request));
+  problem.m = take_field(job, call, field, "M", n, n, 1);
+  problem.g = take_field(job, call, field, "G", n, n, -1);
+  problem.k = take_field(job, call, field, "K", n, n, 1);
+  NearestEigenvalues found = sparse_gyroscopic_eigenvalues(job, problem, in_field(request, field));
+  if (field == COMPLEX) found = keep_complex_half(job, found, 1);
+  put_nearest(call, found, request.with_vectors);
 }
 
 static void run_lq(Job *job, Call *call) {
-  Index n = take_count(call);
+  Field field = take_flag(call) ? COMPLEX : REAL;
+  Index inputs = take_count(call), outputs = take_count(call), n = take_count(call);
   NearestRequest request = take_request(call, n);
   SparseLq problem;
-  problem.e = take_or_identity(job, call, "E", n);
-  problem.a = take_sparse(job, call, "A", n, n);
-  problem.b = take_sparse(job, call, "B", n, ANY);
-  problem.c = take_sparse(job, call, "C", ANY, n);
-  problem.q = take_symmetric(job, call, "Q", n, 1);
-  problem.r = sparse_symmetrized(job, "R", take_or_identity(job, call, "R", problem.b.cols), 1);
-  problem.s = take_sparse(job, call, "S", n, problem.b.cols);
-  put_nearest(call, sparse_lq_eigenvalues(job, problem, request));
+  problem.e = take_field(job, call, field, "E", n, n, 0);
+  problem.a = take_field(job, call, field, "A", n, n, 0);
+  problem.b = take_field(job, call, field, "B", n, inputs, 0);
+  problem.c = take_field(job, call, field, "C", outputs, n, 0);
+  problem.q = take_field(job, call, field, "Q", n, n, 1);
+  problem.r = take_field(job, call, field, "R", inputs, inputs, 1);
+  problem.s = take_field(job, call, field, "S", n, inputs, 0);
+  NearestEigenvalues found = sparse_lq_eigenvalues(job, problem, in_field(request, field));
+  if (field == COMPLEX) found = keep_complex_half(job, found, 2);
+  put_nearest(call, found, request.with_vectors);
 }
 
 // Between two steps TypeScript keeps the process: its numbers, and the columns of its basis. It is
@@ -120,12 +147,13 @@ static void run_arnoldi_step(Job *job, Call *call) {
   a.norm = take_number(call);
   a.basis = take_real_matrix(call, order, ANY);
   a.size = a.basis.cols - 2;
-  if (a.size < 0 || !is_complex(a.copies) || a.size >= a.goal.capacity || a.projection.rows != a.goal.capacity + 1 ||
-      a.goal.capacity > order / 2 || a.goal.capacity < min_index(a.goal.wanted + 6, order / 2))
+  if (a.size < 0 || !is_complex(a.copies) || a.size >= a.goal.capacity ||
+      a.projection.rows != a.goal.capacity + 1 || a.goal.capacity > order / 2 ||
+      a.goal.capacity < min_index(a.goal.wanted + 6, order / 2))
     fail(job, INVALID_INPUT, "the state of the Arnoldi process does not fit together");
 
   Index size = a.size, restarts = a.restarts, locks = a.locks;
-  bool ended = arnoldi_step(job, &a, (Ranking){reciprocal_modulus, NULL});
+  bool ended = arnoldi_step(job, &a, (Ranking){reciprocal_modulus, NULL, 0});
   if (a.defect > 1e-4 * a.norm && (a.steps > 1 || ended))
     fail(job, NOT_STRUCTURED,
          "the operator lacks its structure: the A that it gives rise to should have xᵀJAx = 0, "

@@ -7,10 +7,21 @@
 // Beyond this, in the units of the polynomial, the fourth power of a shift would overflow.
 static const double largest_target = 1e60;
 
+// Part of the way to the next Ritz value, or all that the check of the subspace leaves open.
+static double leeway_of(const InvariantSubspace *found, Index i) {
+  const Complex *squares = found->ritz.values, shift = found->transform.shift;
+  double offset = c_abs(c_sub(squares[i], c_mul(shift, shift))), gap = offset / 2;
+  for (Index j = 0; j < found->basis.cols; j++)
+    if (j != i) gap = smaller(gap, c_abs(c_sub(squares[i], squares[j])));
+  return larger(gap / 4, larger(1e-9, 100 * found->invariance) * offset + 1e4 * EPSILON);
+}
+
 static Eigenpair new_eigenpair(Job *job, const InvariantSubspace *found, Index i) {
   Complex nu = found->ritz.values[i];
   const Transform *t = &found->transform;
-  Eigenpair pair = {principal_root(nu), new_matrix(job, t->w->p.order, 2, COMPLEX), 0, 0};
+  Eigenpair pair = {.value = principal_root(nu),
+                    .vectors = new_matrix(job, t->w->p.order, 2, COMPLEX)};
+  pair.leeway = leeway_of(found, i);
   Mark start = mark(job);
   Matrix weights = column(found->ritz.vectors, i);
   Matrix z =
@@ -38,6 +49,19 @@ static void append(const Linearization *w, const Eigenpair *pair, bool quadruple
   }
 }
 
+static double largest_modulus(const InvariantSubspace *found) {
+  double square = 0;
+  for (Index k = 0; k < found->count; k++)
+    square = larger(square, c_abs(found->ritz.values[found->nearest[k]]));
+  return sqrt(square);
+}
+
+// True if the eigenvalue cannot be told from 0.
+static bool is_negligible(const InvariantSubspace *found, const Eigenpair *pair) {
+  return c_abs(pair->value) <=
+         smaller(larger(10 * pair->error, 1e-12 * largest_modulus(found)), 1e-6);
+}
+
 static void check_eigenpair(Job *job, const Linearization *w, const InvariantSubspace *found,
                             const Eigenpair *pair, double tolerance) {
   Complex lambda = c_ldexp(pair->value, w->exponent);
@@ -48,25 +72,52 @@ static void check_eigenpair(Job *job, const Linearization *w, const InvariantSub
   if (pair->backward_error > tolerance)
     warn(job, "LARGE_RESIDUAL", "the eigenvalue %g%+gi has a backward error of %.1e", lambda.re,
          lambda.im, pair->backward_error);
-  double scale = larger(c_abs(pair->value), larger(found->radius, 1e-7));
-  if (pair->error_bound > larger(1e-5, 1e3 * tolerance) * scale)
+  // A defective 0, as of a rigid-body mode, has half the digits in any method.
+  double allowed = is_negligible(found, pair) ? larger(1e-3 * largest_modulus(found), 1e-12)
+                                              : larger(1e-6, 100 * tolerance) * c_abs(pair->value);
+  if (pair->error > allowed)
     warn(job, "ILL_CONDITIONED",
-         "the eigenvalue %g%+gi is so sensitive that its error may be as large as %.1e", lambda.re,
-         lambda.im, ldexp(pair->error_bound, w->exponent));
+         "the eigenvalue %g%+gi is so sensitive that its error may be about %.0e", lambda.re,
+         lambda.im, ldexp(pair->error, w->exponent));
 }
 
-static void extract_all(Job *job, const Linearization *w, const InvariantSubspace *found,
-                        double tolerance, NearestEigenvalues *result) {
+// When the wanted eigenvalues span many orders of magnitude, the step that the shift has taken from
+// the target blurs the nearest of them. Returns how many to leave for a search of their own: those
+// before the widest gap that lies at a small part of that step.
+static Index count_blurred(const InvariantSubspace *found, Complex target) {
+  Complex shift = found->transform.shift;
+  double step = c_abs(c_sub(shift, target)), widest = 1.01;
+  double blur =
+      (found->invariance + EPSILON) * c_abs(c_sub(c_mul(shift, shift), c_mul(target, target)));
+  Index blurred = 0;
+  for (Index k = 1; k < found->count; k++) {
+    Complex nu = found->ritz.values[found->nearest[k - 1]];
+    double inner = distance_from(target, nu);
+    double outer = distance_from(target, found->ritz.values[found->nearest[k]]);
+    if (inner > step / 3) break;
+    if (k == 1 || outer < step / 100 || outer <= widest * inner) continue;
+    widest = outer / inner;
+    blurred = k;
+  }
+  double least = c_abs(found->ritz.values[found->nearest[0]]);
+  return blur > larger(1e-11 * least, 1e3 * EPSILON) ? blurred : 0;
+}
+
+// Appends the wanted eigenvalues from the pair or quadruple `first` on.
+static void extract_from(Job *job, const Linearization *w, const InvariantSubspace *found,
+                         Index first, double tolerance, NearestEigenvalues *result) {
   Stage whole = job->stage;
-  for (Index k = 0; k < found->count; k++) {
+  for (Index k = first; k < found->count; k++) {
     Mark start = mark(job);
     enter_stage(job, whole, (double)k / (double)found->count,
                 (double)(k + 1) / (double)found->count);
     Index i = found->nearest[k];
     Eigenpair pair = new_eigenpair(job, found, i);
-    result->factorizations += refine_eigenpair(job, &w->p, w->counted, tolerance, &pair);
+    result->factorizations += refine_eigenpair(job, &w->p, w->counted, tolerance / 10, &pair);
     check_eigenpair(job, w, found, &pair, tolerance);
     result->residual = larger(result->residual, pair.backward_error);
+    if (is_negligible(found, &pair))
+      result->negligible = larger(result->negligible, ldexp(c_abs(pair.value), w->exponent));
     append(w, &pair, found->ritz.values[i].im != 0, result);
     release(job, start);
   }
@@ -90,34 +141,51 @@ static Complex folded_target(Job *job, const Linearization *w, NearestRequest re
   return target;
 }
 
+// Fills the result from its end. Returns how many eigenvalues it has left open at the start.
+static Index search(Job *job, const Linearization *w, NearestRequest request,
+                    NearestEigenvalues *result) {
+  Mark start = mark(job);
+  Stage whole = job->stage;
+  enter_stage(job, whole, 0, 0.9);
+  InvariantSubspace found = find_invariant_subspace(job, w, request);
+  if (found.invariance > larger(1e-6, 10 * request.tolerance))
+    warn(job, "NOT_INVARIANT",
+         "the subspace is invariant only to %.1e at every shift that was tried, so the "
+         "eigenvalues may have few correct digits",
+         found.invariance);
+  result->shift = c_ldexp(found.transform.shift, w->exponent);
+  result->invariance = larger(result->invariance, found.invariance);
+  result->steps += found.steps;
+  result->restarts += found.restarts;
+  result->factorizations += found.factorizations;
+
+  Index blurred = count_blurred(&found, request.target), open = 0, all = 0, filled = result->count;
+  for (Index k = 0; k < found.count; k++) {
+    all += found.ritz.values[found.nearest[k]].im == 0 ? 2 : 4;
+    if (k < blurred) open = all;
+  }
+  if (filled > 0 && all != request.count)
+    fail(job, NO_CONVERGENCE,
+         "the wanted eigenvalues span too wide a range to be told apart; ask for fewer at a time");
+  enter_stage(job, whole, 0.9, 1);
+  result->count = open;
+  extract_from(job, w, &found, blurred, request.tolerance, result);
+  result->count = max_index(filled, all);
+  job->stage = whole;
+  release(job, start);
+  return open;
+}
+
 NearestEigenvalues shira(Job *job, const Linearization *w, NearestRequest request) {
   Complex given = request.target;
   NearestEigenvalues result = {.eigenvalues = NEW(job, Complex, request.count + 3), .shift = given};
   if (request.with_vectors)
     result.vectors = new_uninitialized(job, w->counted, request.count + 3, COMPLEX);
-  if (request.count > 0) {
-    Mark start = mark(job);
-    Stage whole = job->stage;
-    request.target = folded_target(job, w, request);
-    enter_stage(job, whole, 0, 0.9);
-    InvariantSubspace found = find_invariant_subspace(job, w, request);
-    if (found.invariance > larger(1e-6, 10 * request.tolerance))
-      warn(job, "NOT_INVARIANT",
-           "the subspace is invariant only to %.1e at every shift that was tried, so the "
-           "eigenvalues may have few correct digits",
-           found.invariance);
-    Complex shift = c_ldexp(found.transform.shift, w->exponent);
-    result.shift =
-        c_add(complex_of(copysign(shift.re, given.re), copysign(shift.im, given.im)), c_real(0));
-    result.invariance = found.invariance;
-    result.steps = found.steps;
-    result.restarts = found.restarts;
-    result.factorizations = found.factorizations;
-    enter_stage(job, whole, 0.9, 1);
-    extract_all(job, w, &found, request.tolerance, &result);
-    job->stage = whole;
-    release(job, start);
-  }
+  if (request.count > 0) request.target = folded_target(job, w, request);
+  while (request.count > 0) request.count = search(job, w, request, &result);
+  Complex shift =
+      complex_of(copysign(result.shift.re, given.re), copysign(result.shift.im, given.im));
+  result.shift = c_add(shift, c_real(0));
   result.vectors.cols = request.with_vectors ? result.count : 0;
   return result;
 }

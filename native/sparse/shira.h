@@ -1,5 +1,5 @@
 // SHIRA: the eigenvalues of a large Hamiltonian problem that are nearest to a target and its mirror
-// images (Mehrmann and Watkins, 2001).
+// images (Mehrmann and Watkins, 2000).
 #pragma once
 
 #include "sparse/transform.h"
@@ -24,6 +24,7 @@ typedef struct {
   double residual;   // the largest backward error
   double invariance; // ‖R₂(σ)(W²Q − QB)‖ / ‖Q‖ for the converged basis Q
   Complex shift;     // σ: the target, unless that had to be moved
+  double negligible; // the modulus under which an eigenvalue cannot be told from 0
   Index steps, restarts, factorizations;
 } NearestEigenvalues;
 

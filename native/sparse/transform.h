@@ -1,5 +1,5 @@
 // Rational functions of a large Hamiltonian matrix W that make its eigenvalues near ±σ and their
-// conjugates the largest (Mehrmann and Watkins, 2001). All come from one sparse factorization.
+// conjugates the largest (Mehrmann and Watkins, 2000). All come from one sparse factorization.
 #pragma once
 
 #include "sparse/polynomial.h"

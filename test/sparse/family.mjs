@@ -1,4 +1,4 @@
-// The tensor-product family of Mehrmann and Watkins (2001) with its closed form, and the measures of
+// The tensor-product family of Mehrmann and Watkins (2000) with its closed form, and the measures of
 // sparse eigenpairs. The benchmark uses them too.
 
 /** The coefficients of M, G and K in their Example 7. */

@@ -1,8 +1,14 @@
-import { promised } from '../core/promised';
+import { promised, type PromisedSolver } from '../core/promised';
 import * as family from '.';
 
+type CareForm<Problem, Result> = PromisedSolver<Problem, family.RiccatiOptions, Result>;
+
+const solvers = promised(family);
+
+export const care = solvers.care as CareForm<family.RiccatiProblem, family.RiccatiSolution> &
+  CareForm<family.QuadraticRiccatiProblem, family.QuadraticRiccatiSolution>;
+
 export const {
-  care,
   careSubspace,
   dare,
   dareSubspace,
@@ -19,4 +25,4 @@ export const {
   nonsymmetricRiccati,
   schur,
   sylvester,
-} = promised(family);
+} = solvers;

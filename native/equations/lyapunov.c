@@ -110,6 +110,8 @@ void require_unique_solution(Job *job, TimeDomain domain, const BalancedPencil *
 // Iterative refinement with doubled residuals: each correction measures the error before it.
 static LinearSolution solve_and_refine(Job *job, TimeDomain domain, const BalancedPencil *first,
                                        const BalancedPencil *second, Matrix given) {
+  if (domain == DISCRETE && largest_entry(first->a) * largest_entry(second->a) > 1e300)
+    fail(job, NO_CONVERGENCE, "products of the entries overflow; scale the matrices nearer to 1");
   require_unique_solution(job, domain, first, second);
   Field field = field_of(given) | field_of(first->form.t) | field_of(second->form.t);
   const double *rows = first->scaling.right, *cols = second->scaling.right;
@@ -136,6 +138,7 @@ static LinearSolution solve_and_refine(Job *job, TimeDomain domain, const Balanc
     report_progress(job, 0.8);
   }
   if (!(error < 0.1)) refuse_resonance(job, domain, first, second);
+  if (largest_entry(solution.x) == 0 && largest_entry(c) > 0) error = 1; // it has underflowed
   warn_of_lost_digits(job, error);
   scale_lines(rows, solution.x, cols);
   return solution;

@@ -73,5 +73,5 @@ typedef struct {
   int steps;
 } RiccatiSubspaces;
 
-// By RICCATI_QZ, RICCATI_DISC or RICCATI_GENERALIZED_DOUBLING. Neither E nor R need be regular.
+// By RICCATI_QZ, RICCATI_DISC or RICCATI_GENERALIZED_DOUBLING. In discrete time E may be singular.
 RiccatiSubspaces riccati_subspaces(Job *job, RiccatiProblem problem, RiccatiOptions options);

@@ -164,6 +164,21 @@ Complex *riccati_spectrum(Job *job, RiccatiProblem problem) {
   return eigenvalues;
 }
 
+// A regular pencil is singular at its eigenvalues only, and no example has this number for one.
+void refuse_singular_pencil(Job *job, const Equation *eq) {
+  if (eq->problem.domain == CONTINUOUS) return; // a regular E and R make it regular
+  Mark start = mark(job);
+  Pencil pencil = compressed_pencil(job, &eq->problem);
+  Matrix value = new_copy_as(job, pencil.a, COMPLEX);
+  add_scaled_complex(job, complex_of(0.583, 0.769), pencil.e, value);
+  if (reciprocal_condition(job, value) <= EPSILON)
+    fail(
+        job, SINGULAR_PENCIL,
+        "the pencil of the equation is singular to working precision, which means that R + BᴴXB is "
+        "singular and fixes no gain; give some weight to every input");
+  release(job, start);
+}
+
 bool find_boundary_eigenvalue(Job *job, const Equation *eq, Complex *lambda) {
   Mark start = mark(job);
   const Complex *eigenvalues = balanced_spectrum(job, eq);

@@ -20,6 +20,9 @@ void refuse_singular_data(Job *job, const Equation *eq, double tolerance);
 // not see. With `suspicious`, when no solution has been found, nearly that is enough.
 void refuse_hidden_modes(Job *job, const Equation *eq, bool suspicious);
 
+// The pencil is singular to working precision. This one fails with SINGULAR_PENCIL.
+void refuse_singular_pencil(Job *job, const Equation *eq);
+
 // Looks for an eigenvalue of the balanced Hamiltonian or symplectic pencil on the boundary.
 bool find_boundary_eigenvalue(Job *job, const Equation *eq, Complex *lambda);
 NO_RETURN void refuse_boundary_eigenvalue(Job *job, const Equation *eq, Complex lambda);

@@ -144,6 +144,13 @@ void close_loop(Job *job, const Equation *eq, Matrix k, Matrix closed_loop) {
     add_scaled(job, -1, k, closed_loop);
 }
 
+// A bound on those terms for ‖X‖ = 1, with the loop open or closed.
+static double size_of_linear_terms(Job *job, const RiccatiProblem *p, Matrix closed_loop) {
+  double a = frobenius_norm(job, p->a) + frobenius_norm(job, closed_loop);
+  double e = is_present(p->e) ? frobenius_norm(job, p->e) : 1;
+  return larger(p->domain == CONTINUOUS ? 2 * a * e : a * a + e * e, DBL_MIN);
+}
+
 bool evaluate_iterate(Job *job, const Equation *eq, Iterate *it) {
   const RiccatiProblem *p = &eq->problem;
   Mark start = mark(job);
@@ -165,6 +172,7 @@ bool evaluate_iterate(Job *job, const Equation *eq, Iterate *it) {
     add_scaled(job, -1, it->residual, quadratic);
     count_term(job, eq, it, 1, quadratic);
     close_loop(job, eq, it->k, it->closed_loop);
+    it->natural_size = it->balanced_terms / size_of_linear_terms(job, p, it->closed_loop);
   }
   release(job, start);
   return regular && isfinite(it->balanced_terms + frobenius_norm(job, it->closed_loop));
@@ -193,6 +201,17 @@ Matrix new_gain_change(Job *job, const Equation *eq, const Iterate *it, Matrix n
       job, it,
       it->stiff ? new_doubled_product(job, ADJOINT, as_doubled(p->b), as_doubled(next))
                 : as_doubled(new_product(job, ADJOINT, p->b, PLAIN, next)));
+}
+
+double open_loop_size(Job *job, const Equation *eq, const Iterate *it) {
+  const RiccatiProblem *p = &eq->problem;
+  double size = pencil_size(job, p->a, p->e);
+  if (p->domain == DISCRETE || !is_present(p->s)) return size;
+  Mark start = mark(job);
+  Matrix gain = new_product(job, PLAIN, it->inverse_weight.high, ADJOINT, p->s);
+  size = larger(size, pencil_size(job, new_product(job, PLAIN, p->b, PLAIN, gain), p->e));
+  release(job, start);
+  return size;
 }
 
 void add_linearized(Job *job, const Equation *eq, const Iterate *it, Matrix n, Matrix result) {

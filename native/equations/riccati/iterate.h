@@ -15,6 +15,7 @@ typedef struct {
   bool fixed_gain;              // K was given, and is not derived from X
   double gain_error;            // what rounding W may have done to K
   double terms, balanced_terms; // the sum of the norms of the terms, before and after balancing
+  double natural_size;          // of an X whose terms do not cancel
 } Iterate;
 
 // Room for an iterate, with X = 0. Its gain is kept in `k`, if that is present.
@@ -29,6 +30,10 @@ RiccatiProblem shifted_problem(const Equation *eq, const Iterate *it);
 // To first order, what adding N to X adds to K; and A − BK for any K.
 Matrix new_gain_change(Job *job, const Equation *eq, const Iterate *it, Matrix n);
 void close_loop(Job *job, const Equation *eq, Matrix k, Matrix closed_loop);
+
+// The pencil_size of the plant, and of what a cross term adds to it in continuous time. A closed
+// loop that is much smaller is what cancellation has left.
+double open_loop_size(Job *job, const Equation *eq, const Iterate *it);
 
 // result += ℒ(N), where ℒ(N) = A_cᴴNE + EᴴNA_c or A_cᴴNA_c − EᴴNE for the closed loop A_c.
 void add_linearized(Job *job, const Equation *eq, const Iterate *it, Matrix n, Matrix result);

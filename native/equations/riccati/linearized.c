@@ -27,13 +27,14 @@ typedef struct {
   double condition; // how much forming them amplifies rounding errors
 } SteinEquation;
 
-static SteinEquation new_stein_equation(Job *job, const Equation *eq, Matrix a, Matrix c) {
+static SteinEquation new_stein_equation(Job *job, const Equation *eq, const Iterate *it, Matrix c) {
+  Matrix a = it->closed_loop;
   Index n = a.rows;
   SteinEquation stein = {{new_copy(job, a), no_matrix(), new_copy(job, c)}, 1, 1};
   Matrix e = eq->problem.e, power = stein.map.a;
   bool continuous = eq->problem.domain == CONTINUOUS;
   if (!continuous && !is_present(e)) return stein;
-  double plant = pencil_size(job, eq->problem.a, e);
+  double plant = open_loop_size(job, eq, it);
   double gamma = continuous ? shift_between(plant, typical_pole(job, a, e)) : 0.5;
   if (continuous && is_present(e)) add_scaled(job, -gamma, e, power);
   if (continuous && !is_present(e)) add_to_diagonal(c_real(-gamma), power);
@@ -43,7 +44,7 @@ static SteinEquation new_stein_equation(Job *job, const Equation *eq, Matrix a, 
          condition = frobenius_norm(job, inverted) * size / (double)n;
   stein.gain = 2 * gamma * size * size / (double)n;
   stein.condition = is_present(e) ? condition * condition : condition;
-  // A loop that is much slower than the plant is what cancellation has left.
+
   if (continuous) stein.condition *= larger(1, plant / gamma);
   gemm_hermitian(job, 2 * gamma, ADJOINT, p, PLAIN, new_product(job, PLAIN, c, PLAIN, p), 0,
                  stein.map.h);
@@ -56,8 +57,9 @@ static SteinEquation new_stein_equation(Job *job, const Equation *eq, Matrix a, 
 }
 
 // N = Σ (Âᵏ)ᴴĈÂᵏ, doubling the number of terms at each step.
-static bool sum_series(Job *job, const Equation *eq, Matrix a, Linearization *how, Matrix c) {
-  SteinEquation stein = new_stein_equation(job, eq, a, c);
+static bool sum_series(Job *job, const Equation *eq, const Iterate *it, Linearization *how,
+                       Matrix c) {
+  SteinEquation stein = new_stein_equation(job, eq, it, c);
   Doubler d = start_doubler(job, stein.map);
   double terms = 1, total = 1; // about Σ‖Âᵏ‖²
   for (int step = 0; step < MOST_SQUARINGS; step++, terms *= 2) {
@@ -77,12 +79,13 @@ static bool sum_series(Job *job, const Equation *eq, Matrix a, Linearization *ho
   return false;
 }
 
-static void solve_in_schur_form(Job *job, const Equation *eq, Matrix a, Linearization *how,
+static void solve_in_schur_form(Job *job, const Equation *eq, const Iterate *it, Linearization *how,
                                 Matrix c) {
+  Matrix a = it->closed_loop;
   TimeDomain domain = eq->problem.domain;
   Matrix e = is_present(eq->problem.e) ? new_op(job, ADJOINT, eq->problem.e) : no_matrix();
   BalancedPencil pencil = new_balanced_pencil(job, new_op(job, ADJOINT, a), e);
-  double least = INFINITY, scale = domain == CONTINUOUS ? pencil_size(job, eq->problem.a, e) : 1;
+  double least = INFINITY, scale = domain == CONTINUOUS ? open_loop_size(job, eq, it) : 1;
   for (Index i = 0; i < a.rows; i++) {
     least = smaller(least, stability_margin(domain, pencil.form.eigenvalues[i]));
     if (domain == CONTINUOUS) scale = larger(scale, c_abs(pencil.form.eigenvalues[i]));
@@ -97,8 +100,8 @@ static void solve_in_schur_form(Job *job, const Equation *eq, Matrix a, Lineariz
 void solve_linearized(Job *job, const Equation *eq, const Iterate *it, Linearization *how,
                       Matrix c) {
   Mark start = mark(job);
-  bool summed = !how->in_schur_form && sum_series(job, eq, it->closed_loop, how, c);
+  bool summed = !how->in_schur_form && sum_series(job, eq, it, how, c);
   release(job, start);
-  if (!summed) solve_in_schur_form(job, eq, it->closed_loop, how, c);
+  if (!summed) solve_in_schur_form(job, eq, it, how, c);
   release(job, start);
 }

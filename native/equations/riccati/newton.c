@@ -17,14 +17,30 @@ typedef struct {
 
 static double ratio_of(double part, double whole) { return part == 0 ? 0 : part / whole; }
 
+// An X that vanishes because the cost cancels has no digits to lose, and is measured by the cost.
+static double relative_size(Job *job, const Equation *eq, const Iterate *it, Step step) {
+  double norm = frobenius_norm(job, it->x.high), least = 1e-10 * it->natural_size;
+  if (norm < least) return step.length / least;
+  return larger(ratio_of(scaled_norm(job, eq->left, step.n, eq->left),
+                         scaled_norm(job, eq->left, it->x.high, eq->left)),
+                ratio_of(step.length, norm));
+}
+
+// X += N. If next to nothing is left, X = 0, which the steps would only approach, is the better
+// guess.
+static void take_step(Job *job, Iterate *it, Step step) {
+  add_doubled(1, as_doubled(step.n), it->x);
+  if (frobenius_norm(job, it->x.high) > 1e-4 * step.length) return;
+  set_zero(it->x.high);
+  set_zero(it->x.low);
+}
+
 static Step find_step(Job *job, const Equation *eq, const Iterate *it, Linearization *how) {
   Step step = {.n = new_copy(job, it->residual)};
   solve_linearized(job, eq, it, how, step.n);
   step.gain_change = new_gain_change(job, eq, it, step.n);
   step.length = frobenius_norm(job, step.n);
-  step.size = larger(ratio_of(scaled_norm(job, eq->left, step.n, eq->left),
-                              scaled_norm(job, eq->left, it->x.high, eq->left)),
-                     ratio_of(step.length, frobenius_norm(job, it->x.high)));
+  step.size = relative_size(job, eq, it, step);
   double change = frobenius_norm(job, step.gain_change);
   step.gain_size = ratio_of(change, frobenius_norm(job, it->k));
   step.quadratic = is_present(it->weight)
@@ -63,7 +79,7 @@ static void finish(Job *job, const Equation *eq, Iterate *it, Step last, double 
   double norm = scaled_norm(job, eq->inverse_right, it->residual, eq->inverse_right);
   candidate->balanced_residual = ratio_of(frobenius_norm(job, it->residual), it->balanced_terms);
   candidate->solution.residual =
-      isfinite(it->terms) ? ratio_of(norm, it->terms) : candidate->balanced_residual;
+      isfinite(it->terms) ? ratio_of(norm, larger(norm, it->terms)) : candidate->balanced_residual;
 }
 
 static void evaluate_or_fail(Job *job, const Equation *eq, Iterate *it) {
@@ -110,7 +126,7 @@ void refine_iterate(Job *job, const Equation *eq, const RiccatiOptions *options,
     // From an unstable loop, Newton's method leads to some other solution.
     if (wants_stability(options) && how->margin < -NEAR_BOUNDARY) break;
     double error = error_after(step, previous, how, options->refine);
-    if (moving && error <= EPSILON && step.gain_size <= 1e-9) {
+    if (moving && error <= EPSILON && (step.gain_size <= 1e-9 || step.size <= 1e-28)) {
       candidate->solution.refinements = steps + 1;
       finish(job, eq, it, step, error, candidate);
       return;
@@ -122,7 +138,7 @@ void refine_iterate(Job *job, const Equation *eq, const RiccatiOptions *options,
       setbacks++;
     if (!moving || !isfinite(step.length) || setbacks > MOST_SETBACKS || steps == MOST_STEPS) break;
     previous = step.length;
-    add_doubled(1, as_doubled(step.n), it->x);
+    take_step(job, it, step);
     release(job, start);
     steps++;
     report_progress(job, steps / (steps + 2.0));

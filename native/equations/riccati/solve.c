@@ -213,8 +213,8 @@ static NO_RETURN void give_up(Job *job, const Search *search, const Failure *fai
          "together with its mirror image in the %s",
          boundary_name(search->eq->problem.domain));
   fail(job, NO_CONVERGENCE,
-       "no method found a stabilizing X: the equation is too ill-conditioned for double precision, "
-       "as when a mode can hardly be reached; check the model, or add inputs");
+       "no method found a stabilizing X: the equation is degenerate or too ill-conditioned for "
+       "double precision, as when a mode can hardly be reached; check the model, or add inputs");
 }
 
 static void find_solution(Job *job, Search *search);
@@ -246,6 +246,7 @@ static void find_solution(Job *job, Search *search) {
   if (!plausible) refuse_singular_data(job, eq, usable ? EPSILON / 4 : 100 * EPSILON);
   if (!plausible || solution->on_boundary) refuse_hidden_modes(job, eq, !usable);
   if (accurate) return;
+  if (!usable) refuse_singular_pencil(job, eq);
   // Next to an equation without a solution, Newton's steps wander without converging.
   Complex lambda;
   if (find_boundary_eigenvalue(job, eq, &lambda)) {
@@ -263,11 +264,10 @@ static void warn_of_caveats(Job *job, TimeDomain domain, const RiccatiSolution *
       if (fabs(stability_margin(domain, solution->poles[i])) <
           fabs(stability_margin(domain, nearest)))
         nearest = solution->poles[i];
-    warn(
-        job, "BOUNDARY_POLE",
-        "the pole %s cannot be told from the %s: the closed loop is at best marginally stable, and "
-        "X depends on the data like a square root",
-        spell_eigenvalue(nearest, 0).text, boundary_name(domain));
+    warn(job, "BOUNDARY_POLE",
+         "the pole %s cannot be told from the %s: the closed loop is at best marginally stable, "
+         "and X depends on the data like a square root",
+         spell_eigenvalue(nearest, 0).text, boundary_name(domain));
   } else if (solution->condition * EPSILON > NOTABLE_ERROR) {
     warn(job, "ILL_CONDITIONED",
          "the equation has a condition number of about %.0e: X can change by that many times a "

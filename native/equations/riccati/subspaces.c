@@ -159,6 +159,7 @@ static void unscale_basis(Job *job, const Equation *eq, Matrix basis) {
 RiccatiSubspaces riccati_subspaces(Job *job, RiccatiProblem problem, RiccatiOptions options) {
   Equation eq = new_equation(job, problem, !options.unbalanced);
   if (eq.states == 0) return (RiccatiSubspaces){.stable = eq.problem.a, .unstable = eq.problem.a};
+  if (problem.domain == CONTINUOUS) refuse_singular_data(job, &eq, EPSILON / 4);
   options.shift /= eq.time_unit;
   Request request = {&eq, options, {0}};
   Status status = attempt(job, run_whole_search, &request);

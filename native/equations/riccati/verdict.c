@@ -53,7 +53,8 @@ static double estimate_condition(Job *job, const Equation *eq, const Iterate *it
   release(job, start);
   make_hermitian(c);
   solve_linearized(job, eq, it, how, c);
-  double size = frobenius_norm(job, c), norm = frobenius_norm(job, it->x.high);
+  double size = frobenius_norm(job, c),
+         norm = larger(frobenius_norm(job, it->x.high), it->natural_size);
   return isnan(size) ? INFINITY : norm == 0 ? 1 : larger(size / norm, 1);
 }
 
@@ -64,15 +65,16 @@ typedef struct {
   double noise;  // the rounding error of a well-conditioned pole
 } Spectrum;
 
-static Spectrum find_poles(Job *job, const Equation *eq, Matrix a, double side, bool balanced) {
+static Spectrum find_poles(Job *job, const Equation *eq, const Iterate *it, double side,
+                           bool balanced) {
   TimeDomain domain = eq->problem.domain;
-  Matrix e = eq->problem.e;
+  Matrix a = it->closed_loop, e = eq->problem.e;
   if (balanced) {
     StateScaling s = balance_state(job, a, e, no_matrix(), no_matrix());
     a = new_scaled(job, s.left, a, s.right, field_of(a));
     e = new_scaled(job, s.left, e, s.right, field_of(a));
   }
-  double open_loop = pencil_size(job, eq->problem.a, eq->problem.e);
+  double open_loop = open_loop_size(job, eq, it);
   Spectrum s = {new_eigenvalues(job, a, e), INFINITY, domain == CONTINUOUS ? open_loop : 1, 0};
   for (Index i = 0; i < eq->states; i++) {
     double margin = side * stability_margin(domain, s.poles[i]);
@@ -112,8 +114,7 @@ static bool is_critical(Job *job, const Equation *eq, const Iterate *it, Lineari
     add_doubled(1, as_doubled(moved.residual), moved.x);
     if (!evaluate_iterate(job, &other, &moved)) return true;
   }
-  return fabs(find_poles(job, &other, moved.closed_loop, side, true).margin - margin) >=
-         fabs(margin) / 2;
+  return fabs(find_poles(job, &other, &moved, side, true).margin - margin) >= fabs(margin) / 2;
 }
 
 // True if each wanted pole is there: Newton's method may have led to another solution.
@@ -133,7 +134,7 @@ void judge_iterate(Job *job, const Equation *eq, const RiccatiOptions *options, 
   bool delicate = how->amplification > HARMLESS_AMPLIFICATION;
   double side = options->antistabilizing ? -1 : 1;
   Mark start = mark(job);
-  Spectrum s = find_poles(job, eq, it->closed_loop, side, delicate);
+  Spectrum s = find_poles(job, eq, it, side, delicate);
   memcpy(solution->poles, s.poles, (size_t)eq->states * sizeof(Complex));
   candidate->inside =
       options->poles ? has_poles(eq->states, s, options->poles) : s.margin >= -s.noise;

@@ -19,8 +19,8 @@ interface Pending {
 }
 
 class Batch {
-  private readonly outcomes: PromiseSettledResult<unknown>[];
-  private readonly partProblems: number;
+  private readonly outcomes: (PromiseSettledResult<unknown> | undefined)[] = [];
+  private readonly leastParts = LEAST_PARTS_PER_CORE * schedulerStatus().concurrency;
   private readonly words = new Float64Array(MOST_PART_WORDS);
   private length = 0;
   private part: Pending[] = [];
@@ -28,32 +28,30 @@ class Batch {
   private unfinishedParts = 0;
   private settled = 0;
 
+  /** `expected` is the number of problems, or 0 if it is not known. */
   constructor(
-    count: number,
+    private readonly expected: number,
     private readonly settings: CommonSettings,
     private readonly supervisor: Supervisor,
-  ) {
-    this.outcomes = new Array<PromiseSettledResult<unknown>>(count);
-    const leastParts = LEAST_PARTS_PER_CORE * schedulerStatus().concurrency;
-    this.partProblems = Math.min(Math.ceil(count / leastParts), MOST_PART_PROBLEMS);
+  ) {}
+
+  add(recipe: Recipe, problem: unknown): void {
+    const position = this.outcomes.push(undefined) - 1;
+    try {
+      this.advance(position, recipe.readProblem(problem, this.settings));
+    } catch (reason) {
+      this.settle(position, { status: 'rejected', reason });
+    }
   }
 
-  async solve(recipe: Recipe, problems: unknown[]): Promise<PromiseSettledResult<unknown>[]> {
-    for (let position = 0; position < problems.length; position++) {
-      try {
-        this.advance(position, recipe.readProblem(problems[position], this.settings));
-      } catch (reason) {
-        this.settle(position, { status: 'rejected', reason });
-      }
-    }
-    problems.length = 0;
+  async finish(): Promise<PromiseSettledResult<unknown>[]> {
     this.flush();
     // The list grows while it is read, if a problem takes a further step.
     for (const part of this.parts) {
       await part;
       this.supervisor.throwIfStopped();
     }
-    return this.outcomes;
+    return this.outcomes as PromiseSettledResult<unknown>[];
   }
 
   /** `step` is the problem's result, or the call that comes next. */
@@ -70,7 +68,8 @@ class Batch {
     }
     if (this.length + length > MOST_PART_WORDS) this.flush();
     this.length = writeRequest(this.words, this.length, step, this.settings);
-    if (this.part.push(pending) === this.partProblems) this.flush();
+    const share = Math.max(this.expected, this.outcomes.length) / this.leastParts;
+    if (this.part.push(pending) >= Math.min(share, MOST_PART_PROBLEMS)) this.flush();
   }
 
   private flush(): void {
@@ -126,8 +125,9 @@ export async function runBatch(
   const supervisor = new Supervisor(options);
   try {
     const settings = recipe.readOptions(supervisor.solverOptions);
-    const list = Array.from(problems);
-    const outcomes = await new Batch(list.length, settings, supervisor).solve(recipe, list);
+    const batch = new Batch(Array.isArray(problems) ? problems.length : 0, settings, supervisor);
+    for (const problem of problems) batch.add(recipe, problem);
+    const outcomes = await batch.finish();
     supervisor.report(1);
     supervisor.throwIfStopped();
     return outcomes;

@@ -115,7 +115,9 @@ export class Supervisor {
     if (this.stopped) throw this.stopped.reason;
   }
 
+  /** Ends the call, and any task that an error has left behind. */
   close(): void {
+    this.stop(undefined);
     if (this.signal) unwatch(this.signal, this);
   }
 }

@@ -35,6 +35,7 @@ public:
   Solve &operator=(const Solve &) = delete;
 
   Status status() const { return job.status; }
+  size_t peakBytes() const { return job.arena.peak_bytes; }
   void replaceReply(Status failure, const char *message);
   bool refusesAllocation() { return arena_refuses(&job.arena); }
   size_t replyLength(bool attached) const { return size_t(reply_length(&call, attached)); }

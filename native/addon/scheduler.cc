@@ -1,6 +1,7 @@
 #include "addon/scheduler.hpp"
 
 #include <algorithm>
+#include <chrono>
 
 namespace symplect {
 
@@ -8,6 +9,8 @@ namespace symplect {
 constexpr double LEAST_GROWTH = 2;
 // More than any machine has. It keeps the sums of grants finite and exact.
 constexpr double MOST_BYTES = 0x1p42;
+// How long an idle thread keeps its memory.
+constexpr std::chrono::seconds WORKSPACE_LIFE{1};
 
 std::shared_ptr<Scheduler> Scheduler::shared(Limits initial) {
   // Never destroyed: the process may exit while another thread is here.
@@ -86,9 +89,12 @@ void Scheduler::wakeThread() {
 }
 
 void Scheduler::serve() {
+  Workspace workspace;
+  auto isNeeded = [this] { return stopping || canStart(); };
   std::unique_lock lock(mutex);
   while (true) {
-    startable.wait(lock, [this] { return stopping || canStart(); });
+    if (!startable.wait_for(lock, WORKSPACE_LIFE, isNeeded)) workspace = {};
+    startable.wait(lock, isNeeded);
     if (stopping) return;
     auto place = queue.extract(queue.begin());
     Task *task = place.mapped().task;
@@ -99,7 +105,7 @@ void Scheduler::serve() {
     wakeThread();
 
     lock.unlock();
-    bool done = task->run(claim.bytes < MOST_BYTES ? claim.bytes : INFINITY);
+    bool done = task->run(claim.bytes < MOST_BYTES ? claim.bytes : INFINITY, workspace);
     lock.lock();
 
     running--;

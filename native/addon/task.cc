@@ -6,11 +6,12 @@ namespace symplect {
 
 // A longer reply has its matrices attached, which saves the JavaScript thread a copy of them.
 constexpr size_t LONGEST_INLINE_REPLY = 8192;
+constexpr size_t LEAST_KEPT_WORDS = 1 << 12, MOST_KEPT_WORDS = 1 << 22, ALIGNMENT_WORDS = 64;
 constexpr double PROGRESS_STEP = 0.01;
 
 double *Words::extend(size_t count) {
   if (count > capacity - length) {
-    size_t wanted = std::max(length + count, 2 * capacity);
+    size_t wanted = std::max(length + count, 2 * length);
     void *moved = std::realloc(words.get(), wanted * sizeof(double));
     if (!moved) return nullptr;
     [[maybe_unused]] double *stale = words.release();
@@ -41,27 +42,37 @@ bool Task::keepGoing(void *context, double fraction) {
   return !task->cancelled;
 }
 
-bool Task::run(double grant) {
-  Words copy;
+bool Task::run(double grant, Workspace &workspace) {
   while (next < end && !cancelled) {
-    auto length = size_t(next[REQUEST_LENGTH]);
-    double *request = next;
-    bool mayOutgrow = grant < maxMemory();
-    if (mayOutgrow) { // a routine overwrites its request
-      copy.truncate(0);
-      request = copy.extend(length);
-      if (!request) return false;
-      std::copy_n(next, length, request);
-      request[REQUEST_MAX_MEMORY] = grant;
-    }
-    Solve solve(setup, keepGoing, this, request, length);
-    if (mayOutgrow && solve.status() == TOO_LARGE) return false;
-    if (!store(solve)) {
-      solve.replaceReply(TOO_LARGE, "the system refused the memory for the result");
-      if (!store(solve)) break;
-    }
-    next += length;
+    bool fitted = runNext(grant, workspace);
+    if (workspace.words.size() > MOST_KEPT_WORDS) workspace.words = {};
+    if (!fitted) return false;
   }
+  return true;
+}
+
+bool Task::runNext(double grant, Workspace &workspace) {
+  auto length = size_t(next[REQUEST_LENGTH]);
+  size_t room = std::max(length, workspace.wanted);
+  bool mayOutgrow = grant < maxMemory();
+  double *copy = nullptr;
+  // A routine overwrites its request, so one that may have to be run again gets a copy.
+  if (mayOutgrow || room > length) {
+    workspace.words.truncate(0);
+    copy = workspace.words.extend(room);
+  }
+  if (mayOutgrow && !copy) return false;
+  if (copy) std::copy_n(next, length, copy);
+  if (mayOutgrow) copy[REQUEST_MAX_MEMORY] = grant;
+
+  Solve solve(setup, keepGoing, this, copy ? copy : next, copy ? room : length, true);
+  size_t needed = solve.peakBytes() / sizeof(double) + ALIGNMENT_WORDS;
+  workspace.wanted = needed >= LEAST_KEPT_WORDS && needed <= MOST_KEPT_WORDS ? needed : 0;
+  if (mayOutgrow && solve.status() == TOO_LARGE) return false;
+  next += length;
+  if (store(solve)) return true;
+  solve.replaceReply(TOO_LARGE, "the system refused the memory for the result");
+  if (!store(solve)) next = end;
   return true;
 }
 

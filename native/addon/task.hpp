@@ -26,6 +26,12 @@ private:
   size_t length = 0, capacity = 0;
 };
 
+// Memory that a thread keeps from one solve to the next, since fresh pages are slow to touch.
+struct Workspace {
+  Words words;
+  size_t wanted = 0; // what the latest solve needed, unless that is too little or too much to keep
+};
+
 class Task {
 public:
   // The requests lie end to end. They are the task's to overwrite until it is finished.
@@ -43,7 +49,7 @@ public:
 
   // Runs the remaining requests, each in at most `grant` bytes. If one needs more, and its
   // maxMemory allows that, it is left to be run again and the result is false.
-  bool run(double grant);
+  bool run(double grant, Workspace &workspace);
 
   void cancel() { cancelled = true; }
   bool isCancelled() const { return cancelled; }
@@ -59,6 +65,7 @@ public:
 
 private:
   static bool keepGoing(void *context, double fraction);
+  bool runNext(double grant, Workspace &workspace);
   bool store(Solve &solve);
 
   Setup setup;

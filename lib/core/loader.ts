@@ -11,7 +11,7 @@ function shippedPlatforms(): string {
 }
 
 function remedy(): string {
-  if (!existsSync(join(root, 'binding.gyp'))) {
+  if (!/[\\/]core[\\/]loader\.[jt]s$/.test(__filename)) {
     return 'The package seems to have been bundled: mark "symplect" as external, so that it is loaded from node_modules.';
   }
   if (existsSync(join(root, 'CMakeLists.txt'))) return 'In a checkout, run "npm run build".';

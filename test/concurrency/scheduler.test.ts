@@ -7,7 +7,7 @@ import { expect, test } from 'vitest';
 import { expectFailure } from '../support/checks';
 import { randomPencil } from '../support/pencils';
 import { seeded } from '../support/random';
-import { brief, later, occupy, products, reaches, restoreScheduler } from './support';
+import { brief, endless, later, occupy, products, reaches, restoreScheduler } from './support';
 
 restoreScheduler();
 
@@ -66,7 +66,7 @@ test('a solve with several threads takes as many cores', async () => {
 });
 
 test('solves wait when together they would pass the memory budget', async () => {
-  const { peakBytes } = products({ order: 400, times: 1 });
+  const { peakBytes } = products({ order: endless.order, times: 1 });
   for (const [share, running] of [
     [0.5, 1],
     [1.9, 1],

@@ -24,8 +24,8 @@ export const products = defineSolver({
 
 export const later = promised({ products });
 
-/** It would take many minutes: longer than any test may. */
-export const endless = { order: 400, times: 1e6 };
+/** It would take minutes. */
+export const endless = { order: 200, times: 1e6 };
 export const brief = { order: 2, times: 1 };
 
 export const reaches = (running, waiting) =>

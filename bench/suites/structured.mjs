@@ -85,7 +85,9 @@ function symplecticRow(row, order) {
   const right = build(order, (i, j) =>
     j >= n ? +(i === j) : i < n ? A.get(i, j) : -Q.get(i - n, j),
   );
-  const [re, im, beta, work] = [order, order, order, 2 * order ** 2 + 200 * order + 1e5].map(doubles);
+  const [re, im, beta, work] = [order, order, order, 2 * order ** 2 + 200 * order + 1e5].map(
+    doubles,
+  );
   // prettier-ignore
   const dggev3 = time(fortran('DGGEV3', ['N', 'N', order, right.data, order, left.data, order, re, im, beta,
     unused, 1, unused, 1, work, work.length]));

@@ -27,7 +27,7 @@ static double *new_ones(Job *job, Index count) {
 // Gives A, each column of B, and the cost the size 1.
 static void normalize_sizes(Job *job, ScaledLure *scaled) {
   LureProblem p = scaled->problem;
-  double rate = nearest_power_of_two(frobenius_norm(job, p.a) / sqrt((double)p.a.rows));
+  double rate = nearest_power_of_two(frobenius_norm(job, p.a) / sqrt((double)max_index(p.a.rows, 1)));
   scale_matrix(1 / rate, p.a);
   scale_matrix(1 / rate, p.b);
   scaled->rate *= rate;
@@ -158,12 +158,16 @@ static LureSolution unscale(Job *job, LureProblem given, ScaledLure scaled, Matr
   return other.residual < solution.residual / 4 ? other : solution;
 }
 
-static void require_semidefinite_r(Job *job, Matrix r) {
-  if (is_empty(r)) return;
-  double least = hermitian_eigen(job, r, false).values[0];
-  if (least < -1e-10 * frobenius_norm(job, r))
-    fail(job, NO_SOLUTION, "R has the eigenvalue %g, but R = LᴴL needs it positive semidefinite",
-         least);
+// Removes negative eigenvalues of the scaled R that are roundoff, and refuses others.
+static void make_r_semidefinite(Job *job, Matrix r, Matrix given) {
+  HermitianEigen eigen = hermitian_eigen(job, r, true);
+  for (Index i = 0; i < r.rows && eigen.values[i] < 0; i++) {
+    if (eigen.values[i] < -1e-10 * frobenius_norm(job, r) - 1e3 * EPSILON)
+      fail(job, NO_SOLUTION, "R has the eigenvalue %g, but R = LᴴL needs it positive semidefinite",
+           hermitian_eigen(job, given, false).values[0]);
+    Matrix v = column(eigen.vectors, i);
+    gemm_hermitian(job, -eigen.values[i], PLAIN, v, ADJOINT, v, 1, r);
+  }
 }
 
 // The Riccati equation with a definite cost has a solution just if (A, B) is stabilizable, and its
@@ -195,9 +199,9 @@ static void require_maximal(Job *job, LureProblem given, LureIterate found) {
 
 LureSolution solve_lure(Job *job, LureProblem problem, Matrix start, double shift) {
   Index n = problem.a.rows;
-  require_semidefinite_r(job, problem.r);
   ScaledLure scaled = new_scaled_lure(job, problem);
   LureProblem p = scaled.problem;
+  make_r_semidefinite(job, p.r, problem.r);
   Matrix y = new_matrix(job, n, n, field_of(p.a));
   if (n == 0) return unscale(job, problem, scaled, y, -INFINITY);
   if (is_present(start)) {
@@ -210,7 +214,6 @@ LureSolution solve_lure(Job *job, LureProblem problem, Matrix start, double shif
     warn(job, "REGULARIZED",
          "the Popov function is singular at every frequency, so R was raised by roundoff; X may "
          "have only half its digits. Leave out inputs that the cost does not tell apart");
-    p.r = new_copy(job, p.r);
     add_to_diagonal(c_real(256 * EPSILON), p.r);
     chosen = 1.1;
     floor = 1e-10;

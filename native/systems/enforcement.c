@@ -21,11 +21,12 @@
 typedef struct {
   StateSpace system; // without E, and with the present C
   Matrix first_c, u;
+  Matrix guide; // absent, or (CU)ᵀ for a strictly positive-real system with D = 0
   Measure measure;
   double margin;
   Matrix normals, bounds,
       weights; // of the conditions ⟨normal, Z⟩ ≥ bound; the first `count` hold one
-  Index count;
+  Index count, permanent; // the first conditions are never dropped
 } Repair;
 
 static Matrix as_change(const Repair *repair, Matrix stacked) {
@@ -41,6 +42,17 @@ static void make_room(Job *job, Repair *repair, Index more) {
   repair->weights = new_stacked(job, repair->weights, new_matrix(job, added, 1, REAL));
 }
 
+// Adds ⟨gradient, Z⟩ ≤ slack.
+static void store_condition(Job *job, Repair *repair, Matrix gradient, double slack) {
+  double size = frobenius_norm(job, gradient);
+  if (!(size > 0 && isfinite(size))) return;
+  Matrix normal = as_change(repair, column(repair->normals, repair->count));
+  copy_matrix(gradient, normal);
+  scale_matrix(-1 / size, normal);
+  AT(repair->weights, repair->count, 0) = 0;
+  AT(repair->bounds, repair->count++, 0) = -slack / size;
+}
+
 // (zI − A)⁻¹B at a frequency.
 static Matrix new_state_response(Job *job, StateSpace s, double frequency) {
   Matrix x = new_copy_as(job, s.b, COMPLEX);
@@ -50,7 +62,7 @@ static Matrix new_state_response(Job *job, StateSpace s, double frequency) {
 }
 
 // Re vᴴ(C + ΔC)Xu ≤ (1 − margin)(level − Re vᴴDu) for the state response X, once u and v have the
-// norm 1. C = 0 meets all these.
+// norm 1. C = 0 meets all these, as margin times the guide does if there is one.
 static void add_condition(Job *job, Repair *repair, Matrix states, Matrix u, Matrix v) {
   double lengths = frobenius_norm(job, u) * frobenius_norm(job, v);
   Matrix x = new_product(job, PLAIN, states, PLAIN, u);
@@ -59,13 +71,10 @@ static void add_condition(Job *job, Repair *repair, Matrix states, Matrix u, Mat
   double room = larger(passive_level(repair->measure) * lengths - direct, 0);
 
   solve_triangular(job, LEFT, UPPER, PLAIN, repair->u, x);
-  Matrix normal = as_change(repair, column(repair->normals, repair->count));
-  copy_matrix(real_part(new_product(job, PLAIN, v, ADJOINT, x)), normal);
-  double size = frobenius_norm(job, normal);
-  if (!(size > 0 && isfinite(size))) return;
-  scale_matrix(-1 / size, normal);
-  AT(repair->weights, repair->count, 0) = 0;
-  AT(repair->bounds, repair->count++, 0) = (dynamic - (1 - repair->margin) * room) / size;
+  double kept = repair->margin * room;
+  if (is_present(repair->guide))
+    kept += repair->margin * inner_product(job, new_product(job, PLAIN, repair->guide, PLAIN, u), x).re;
+  store_condition(job, repair, real_part(new_product(job, PLAIN, v, ADJOINT, x)), room - kept - dynamic);
 }
 
 static Matrix new_negated(Job *job, Matrix a) {
@@ -125,6 +134,36 @@ static void add_worst_point(Job *job, Repair *repair, double frequency) {
   release(job, start);
 }
 
+// Where D + Dᵀ is singular, it leaves no room at high frequencies. The real part there is
+// (CB − BᵀCᵀ)/2iω, which must vanish on the kernel: vᵀCBu = uᵀCBv for each two of its vectors. The
+// margin is then taken from the system with C = Bᵀ(UUᵀ)⁻¹, which is always positive real.
+static void prepare_for_infinity(Job *job, Repair *repair, double size, double tolerance) {
+  StateSpace s = repair->system;
+  Matrix symmetric = new_copy(job, s.d);
+  make_hermitian(symmetric);
+  HermitianEigen eigen = hermitian_eigen(job, symmetric, true);
+  Index count = 0;
+  while (count < s.d.rows && eigen.values[count] <= tolerance * frobenius_norm(job, s.d)) count++;
+  if (count == 0) return;
+
+  repair->guide = new_copy(job, s.b);
+  solve_triangular(job, LEFT, UPPER, PLAIN, repair->u, repair->guide);
+  Matrix kernel = column_range(eigen.vectors, 0, count);
+  Matrix reached = new_product(job, PLAIN, repair->guide, PLAIN, kernel);
+  Matrix present = new_product(job, PLAIN, repair->first_c, PLAIN, repair->u);
+  scale_matrix(size / frobenius_norm(job, repair->guide), repair->guide);
+  make_room(job, repair, count * count);
+  Matrix gradient = new_uninitialized(job, s.c.rows, s.c.cols, REAL);
+  for (Index j = 0; j < count; j++)
+    for (Index i = 0; i < count; i++) {
+      if (i == j) continue;
+      gemm(job, 1, PLAIN, column(kernel, i), TRANSPOSED, column(reached, j), 0, gradient);
+      gemm(job, -1, PLAIN, column(kernel, j), TRANSPOSED, column(reached, i), 1, gradient);
+      store_condition(job, repair, gradient, -inner_product(job, gradient, present).re);
+    }
+  repair->permanent = repair->count;
+}
+
 // The level lies inside the shallowest band, where the pencil is regular and every band has edges.
 static void add_conditions(Job *job, Repair *repair, Passivity found) {
   StateSpace s = repair->system;
@@ -156,7 +195,7 @@ static double meet_conditions(Job *job, Repair *repair) {
   enum { KEPT_WHEN_IDLE = 200 };
   Index kept = 0;
   for (Index k = 0; k < repair->count; k++) {
-    if (AT(weights, k, 0) == 0 && k < repair->count - KEPT_WHEN_IDLE) continue;
+    if (AT(weights, k, 0) == 0 && k >= repair->permanent && k < repair->count - KEPT_WHEN_IDLE) continue;
     copy_matrix(column(normals, k), column(normals, kept));
     AT(repair->bounds, kept, 0) = AT(repair->bounds, k, 0);
     AT(weights, kept++, 0) = AT(weights, k, 0);
@@ -213,16 +252,10 @@ Enforcement enforce_passivity(Job *job, StateSpace given, Measure measure, doubl
   StateSpace s = new_standard_form(job, given, &coordinates), changed = given;
   require_repairable(job, s, measure, tolerance);
   if (found.fault) fail(job, NO_SOLUTION, "C cannot mend this system, as %s", found.fault);
-  Repair repair = {s,
-                   new_copy(job, s.c),
-                   new_gramian_factor(job, s),
-                   measure,
-                   margin,
-                   new_matrix(job, s.c.rows * s.c.cols, 0, REAL),
-                   new_matrix(job, 0, 1, REAL),
-                   new_matrix(job, 0, 1, REAL),
-                   0};
+  Repair repair = {.system = s, .first_c = new_copy(job, s.c), .u = new_gramian_factor(job, s), .measure = measure, .margin = margin,
+   .normals = new_matrix(job, s.c.rows * s.c.cols, 0, REAL), .bounds = new_matrix(job, 0, 1, REAL), .weights = new_matrix(job, 0, 1, REAL)};
   double whole = frobenius_norm(job, new_product(job, PLAIN, s.c, PLAIN, repair.u));
+  if (measure != GAIN && s.domain == CONTINUOUS) prepare_for_infinity(job, &repair, whole, tolerance);
   changed.c = result.c;
   while (found.count > 0) {
     if (result.steps++ == MOST_STEPS)

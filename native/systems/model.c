@@ -4,6 +4,7 @@
 #include "systems/response.h"
 
 Model new_model(Job *job, StateSpace system, StateChoice states) {
+  if (system.b.cols > system.c.rows) system = new_transposed_state_space(job, system);
   // Pruning would hide a singular pencil, so a descriptor system is pruned once E is gone.
   bool prune = states == LINKED_STATES;
   Model model = {.given = new_ordered_system(job, system, prune && !is_present(system.e))};

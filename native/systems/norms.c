@@ -58,7 +58,20 @@ static void search_near_poles(Job *job, PeakSearch *search) {
     double right = all.items[min_index(i + 1, all.count - 1)].height;
     if (all.items[i].height >= larger(left, right)) tops.items[tops.count++] = all.items[i];
   }
+  // A low one is left to the level set, which finds it if it matters.
+  sort_by_falling_height(tops);
+  while (tops.count > 1 && tops.items[tops.count - 1].height < 0.7 * tops.items[0].height) tops.count--;
   climb_highest(job, search, tops, FIRST_CLIMBS);
+}
+
+// The best peak itself, just below the level, puts an eigenvalue there, which needs no climb.
+static void search_near_axis(Job *job, PeakSearch *search, Samples near) {
+  Samples others = {near.items, 0};
+  for (Index i = 0; i < near.count; i++)
+    if (fabs(near.items[i].frequency - search->best.frequency) > near.items[i].width)
+      others.items[others.count++] = near.items[i];
+  measure_samples(job, search->curve, others);
+  climb_highest(job, search, others, 1);
 }
 
 static LevelSet new_gain_set(Job *job, PeakSearch *search, double level) {
@@ -86,8 +99,7 @@ static void search_level_sets(Job *job, PeakSearch *search) {
       // Crossings with nothing above them between are inexact, or a partner was lost.
       measure_samples(job, search->curve, set.crossings);
       climb_highest(job, search, set.crossings, MOST_CLIMBS);
-      measure_samples(job, search->curve, set.near);
-      climb_highest(job, search, set.near, FIRST_CLIMBS);
+      search_near_axis(job, search, set.near);
     }
     release(job, start);
     search->bound = set.level;
@@ -112,7 +124,7 @@ static Sample refine_peak(Job *job, const PeakSearch *search, Sample quick, doub
   double loss = smaller(larger(relative_error(quick, peak), doubt * doubt), 0.01);
   if (loss < search->tolerance / 16) return peak;
   peak.width = sqrt(loss) * distance_to_poles(model, peak.frequency);
-  return climb(job, (Curve){search->curve.domain, refined_height, model}, peak);
+  return climb(job, (Curve){search->curve.domain, refined_height, model, search->curve.resolution}, peak);
 }
 
 // The relative error of the quick curve, if the reduction moved the poles by roundoff.
@@ -176,7 +188,8 @@ static PeakGain find_peak_gain(Job *job, const Model *model, double tolerance) {
   double on_boundary = find_boundary_pole(job, model);
   if (!isnan(on_boundary)) return boundary_pole(job, domain, on_boundary);
 
-  PeakSearch search = {model, {domain, quick_height, model}, tolerance, {0, 0, 0}, 0, 0};
+  Curve quick = {domain, quick_height, model, larger(tolerance / 1000, 16 * EPSILON)};
+  PeakSearch search = {.model = model, .curve = quick, .tolerance = tolerance};
   search_near_poles(job, &search);
   search_level_sets(job, &search);
   double proven = search.bound / search.best.height - 1, error = refine_peaks(job, &search);

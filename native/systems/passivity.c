@@ -8,6 +8,7 @@ typedef struct {
   Measure measure;
   double tolerance;
   bool has_boundary_poles;
+  double reach; // if so, the poles this near to the boundary are taken to lie on it
 } Examination;
 
 // The measure less the passive level, and how large that must be to count.
@@ -24,7 +25,7 @@ static Reading read_at(Job *job, const Examination *exam, Complex point) {
     reading.excess = measure_response(job, exam->measure, g) - passive_level(exam->measure);
     reading.allowance =
         exam->measure == GAIN ? exam->tolerance : exam->tolerance * frobenius_norm(job, g);
-    reading.allowance += 64 * EPSILON * size_of_terms(job, s, c_abs(point));
+    reading.allowance += larger(64 * EPSILON, exam->tolerance / 100) * size_of_terms(job, s, c_abs(point));
   }
   release(job, start);
   return reading;
@@ -34,12 +35,15 @@ static Reading read_frequency(Job *job, const Examination *exam, double frequenc
   const Model *model = &exam->model;
   if (isinf(frequency) && model->degree > 0)
     return (Reading){exam->measure == GAIN ? INFINITY : 0, 0};
-  Reading reading = read_at(job, exam, boundary_point(model->given.domain, frequency));
-  if (exam->has_boundary_poles && exam->measure != GAIN && reading.allowance > 0) {
-    // Rounding has moved such a pole off the boundary, and turned G next to it.
-    double turn = 64 * EPSILON * model->scale / distance_to_poles(model, frequency);
-    if (turn > 0) reading.allowance *= 1 + turn / exam->tolerance;
-  }
+  Complex point = boundary_point(model->given.domain, frequency);
+  Reading reading = read_at(job, exam, point);
+  if (exam->measure == GAIN || exam->reach == 0 || reading.allowance == 0) return reading;
+  // Rounding has moved the lossless poles off the boundary, which turns G next to them.
+  double turn = 0;
+  for (Index i = 0; i < model->pole_count; i++)
+    if (fabs(stability_margin(model->given.domain, model->poles[i])) <= exam->reach)
+      turn = larger(turn, exam->reach / c_abs(c_sub(point, model->poles[i])));
+  reading.allowance *= 1 + turn / exam->tolerance;
   return reading;
 }
 
@@ -105,7 +109,7 @@ static double find_edge(Job *job, const Examination *exam, double inside, double
 
 // The band of the samples `first` to `last`.
 static Band describe_band(Job *job, const Examination *exam, Samples all, Index first, Index last) {
-  Curve excess = {exam->model.given.domain, excess_height, exam};
+  Curve excess = {exam->model.given.domain, excess_height, exam, 1e-10};
   const Sample *at = all.items;
   Band band = {at[first].frequency, at[last].frequency, at[first].frequency, 0};
   if (first > 0) band.from = find_edge(job, exam, band.from, at[first - 1].frequency);
@@ -130,7 +134,7 @@ static Band describe_band(Job *job, const Examination *exam, Samples all, Index 
 static Index most_bands(StateSpace s) { return 2 * s.a.rows + 8; }
 
 static void find_bands(Job *job, const Examination *exam, Passivity *result) {
-  Samples all = new_survey(job, exam, (Curve){exam->model.given.domain, violation_height, exam});
+  Samples all = new_survey(job, exam, (Curve){exam->model.given.domain, violation_height, exam, 1e-6});
   Index most = most_bands(exam->model.given);
   for (Index first = 0, last = 0; first < all.count && result->count < most; first = ++last) {
     if (!(all.items[first].height > 0)) continue;
@@ -145,7 +149,7 @@ static bool is_lossless_pole(Job *job, const Examination *exam, Complex pole) {
   TimeDomain domain = exam->model.given.domain;
   Complex point = boundary_point(domain, nearest_frequency(domain, pole));
   Complex outward = domain == CONTINUOUS ? c_real(1) : point;
-  double radius = 1e-10 * (exam->model.scale > 0 ? exam->model.scale : 1);
+  double radius = 1e-8 * (exam->model.scale > 0 ? exam->model.scale : 1);
   for (int side = -1; side <= 1; side++) {
     Complex offset = c_mul(outward, complex_of(radius * cos(1.2 * side), radius * sin(1.2 * side)));
     Reading reading = read_at(job, exam, c_add(point, offset));
@@ -156,7 +160,7 @@ static bool is_lossless_pole(Job *job, const Examination *exam, Complex pole) {
 
 static bool has_passive_poles(Job *job, const Examination *exam) {
   const Model *model = &exam->model;
-  double reach = exam->has_boundary_poles ? 1e3 * EPSILON * model->scale : 0;
+  double reach = exam->reach;
   for (Index i = 0; i < model->pole_count; i++) {
     Complex pole = model->poles[i];
     double margin = stability_margin(model->given.domain, pole);
@@ -195,6 +199,7 @@ static void examine(Job *job, StateSpace system, Examination *exam, Passivity *r
   Model *model = &exam->model;
   *model = new_model(job, system, LINKED_STATES);
   exam->has_boundary_poles = !isnan(find_boundary_pole(job, model));
+  if (exam->has_boundary_poles) exam->reach = 1e-12 * model->scale;
   result->stable = !exam->has_boundary_poles && model->degree == 0 &&
                    stability_margin(system.domain, least_stable_pole(model)) > 0;
   if (has_passive_polynomial(job, exam)) {

@@ -2,16 +2,13 @@
 
 #include <stdlib.h>
 
-// Heights that differ by less than this share are equal.
-#define FLAT (16 * EPSILON)
-
 enum { MOST_EXPANSIONS = 50, MOST_CONTRACTIONS = 80 };
 
 static Sample sample_at(Job *job, Curve curve, double frequency) {
   return (Sample){frequency, 0, curve.height(job, curve.context, frequency)};
 }
 
-static bool is_above(Sample a, Sample b) { return a.height > b.height + FLAT * fabs(b.height); }
+static bool is_above(Curve curve, Sample a, Sample b) { return a.height > b.height + curve.resolution * fabs(b.height); }
 
 // left ≤ best ≤ right in frequency, and neither end is above the best.
 typedef struct {
@@ -24,9 +21,9 @@ static Bracket bracket_peak(Job *job, Curve curve, Sample start) {
                sample_at(job, curve, start.frequency + step)};
   for (int count = 0; count < MOST_EXPANSIONS; count++) {
     step *= 2;
-    if (is_above(b.right, b.best) && b.right.height >= b.left.height)
+    if (is_above(curve, b.right, b.best) && b.right.height >= b.left.height)
       b = (Bracket){b.best, b.right, sample_at(job, curve, b.right.frequency + step)};
-    else if (is_above(b.left, b.best))
+    else if (is_above(curve, b.left, b.best))
       b = (Bracket){sample_at(job, curve, b.left.frequency - step), b.left, b.best};
     else
       break;
@@ -56,8 +53,8 @@ static Sample contract(Job *job, Curve curve, Bracket b) {
     double x = b.best.frequency, below = b.left.frequency - x, above = b.right.frequency - x;
     double far = above > -below ? above : below, least = EPSILON * fabs(x);
     Parabola fit = fit_parabola(b.best, second, third);
-    if (fit.curvature > 0) least = larger(least, sqrt(FLAT * fabs(b.best.height) / fit.curvature));
-    if (fabs(far) <= 3 * least || !(is_above(b.best, b.left) || is_above(b.best, b.right))) break;
+    if (fit.curvature > 0) least = larger(least, sqrt(curve.resolution * fabs(b.best.height) / fit.curvature));
+    if (fabs(far) <= 3 * least || !(is_above(curve, b.best, b.left) || is_above(curve, b.best, b.right))) break;
 
     bool trusted = fit.curvature > 0 && fit.offset > below && fit.offset < above &&
                    fabs(fit.offset) < fabs(step_before) / 2;
@@ -83,8 +80,11 @@ static Sample contract(Job *job, Curve curve, Bracket b) {
 Sample climb(Job *job, Curve curve, Sample start) {
   if (!isfinite(start.frequency) || !isfinite(start.height)) return start;
   Sample peak = contract(job, curve, bracket_peak(job, curve, start));
-  if (!is_above(peak, start)) return start;
+  if (!is_above(curve, peak, start)) return start;
   if (curve.domain == DISCRETE) peak.frequency = remainder(peak.frequency, 2 * PI);
+  // By symmetry a peak this near to the end it started from is at that end.
+  bool at_end = start.frequency == 0 || start.frequency == top_frequency(curve.domain);
+  if (at_end && fabs(fabs(peak.frequency) - start.frequency) < 1e-6 * start.width) return start;
   return (Sample){fabs(peak.frequency), start.width, peak.height};
 }
 
@@ -128,7 +128,7 @@ Samples new_pole_samples(Job *job, const Model *model) {
     double frequency = nearest_frequency(domain, model->poles[i]);
     double width = fabs(stability_margin(domain, model->poles[i]));
     // Until the curve is measured, the height ranks the poles.
-    if (model->poles[i].im > 0)
+    if (model->poles[i].im > 0 && width < 2 * frequency)
       samples.items[samples.count++] = (Sample){frequency, width / 2, -width / frequency};
   }
   sort_by_falling_height(samples);

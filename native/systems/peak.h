@@ -8,6 +8,7 @@ typedef struct {
   TimeDomain domain;
   double (*height)(Job *job, const void *context, double frequency);
   const void *context;
+  double resolution; // heights that differ by less than this share count as equal
 } Curve;
 
 // `width` is a guess at the distance within which the curve changes.

@@ -10,8 +10,7 @@ StateSpace new_hessenberg_system(Job *job, StateSpace system);
 // The eigenvalues of A − sE for a system in that form.
 Complex *new_poles(Job *job, StateSpace hessenberg);
 
-// The complex G := G(s), in O(n²) for each input or output, whichever are fewer. Returns false if
-// s is a pole.
+// The complex G := G(s), in O(n²) for each input. Returns false if s is a pole.
 bool evaluate_response(Job *job, StateSpace hessenberg, Complex s, Matrix g);
 
 // ‖D‖ + ‖C‖‖B‖ / ‖sE − A‖ for |s| = modulus. A smaller G(s) comes about by cancellation.

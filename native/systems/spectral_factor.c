@@ -65,10 +65,16 @@ static void factor_by_riccati(Job *job, void *context) {
 // factor (K̂, L̂) comes from K = K̂(A + I)/2 and L = L̂ + K̂B/2.
 static SpectralFactor factor_by_lure(Job *job, StateSpace z) {
   StateSpace image = new_continuous_image(job, z);
+  if (is_present(image.e)) {
+    // A pole lies next to −1. Z(−z) has the same K, L and P, and that pole next to 1.
+    z = new_state_space_copy(job, z);
+    scale_matrix(-1, z.a);
+    scale_matrix(-1, z.b);
+    image = new_continuous_image(job, z);
+  }
   if (is_present(image.e))
     fail(job, NO_CONVERGENCE,
-         "Z has both a pole next to −1 and a spectral zero on the unit circle; factor Z(−z), with "
-         "−A and −B, instead");
+         "Z has a spectral zero on the unit circle, and poles next to both 1 and −1; add a little to D");
   LureSolution solution = solve_lure(job, new_cost(job, image), no_matrix(), 0);
   scale_matrix(z.domain == CONTINUOUS ? -1 : -0.5, solution.x);
   if (z.domain == DISCRETE) {

@@ -11,6 +11,10 @@ StateSpace new_state_space_copy(Job *job, StateSpace s) {
                       new_copy(job, s.c), new_copy(job, s.d), new_optional(job, PLAIN, s.e)};
 }
 
+StateSpace new_transposed_state_space(Job *job, StateSpace s) {
+  return (StateSpace){s.domain, new_op(job, TRANSPOSED, s.a), new_op(job, TRANSPOSED, s.c), new_op(job, TRANSPOSED, s.b), new_op(job, TRANSPOSED, s.d), new_optional(job, TRANSPOSED, s.e)};
+}
+
 Matrix new_shifted_pencil(Job *job, StateSpace system, Complex s) {
   Matrix m = new_matrix(job, system.a.rows, system.a.cols, COMPLEX);
   add_scaled(job, -1, system.a, m);

@@ -12,6 +12,9 @@ typedef struct {
 
 StateSpace new_state_space_copy(Job *job, StateSpace system);
 
+// Gᵀ.
+StateSpace new_transposed_state_space(Job *job, StateSpace system);
+
 // sE − A, as a complex matrix.
 Matrix new_shifted_pencil(Job *job, StateSpace system, Complex s);
 

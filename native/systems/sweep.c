@@ -85,18 +85,22 @@ static StateSpace new_sweep_form(Job *job, StateSpace system) {
 }
 
 Sweep sweep_response(Job *job, StateSpace system, Matrix frequencies) {
+  // Each input costs O(n²), and each output only O(n).
+  Op op = system.d.cols > system.d.rows ? TRANSPOSED : PLAIN;
+  if (op == TRANSPOSED) system = new_transposed_state_space(job, system);
   Index p = system.d.rows, m = system.d.cols, count = frequencies.rows;
   require_room(job, 2 * (double)count * (double)p * (double)m);
   Sweep sweep = {NEW(job, Matrix, count), new_matrix(job, min_index(p, m), count, REAL)};
   StateSpace form = new_sweep_form(job, system);
   Matrix value = new_uninitialized(job, form.d.rows, m, COMPLEX);
   for (Index k = 0; k < count; k++) {
-    Matrix g = sweep.values[k] = new_uninitialized(job, p, m, COMPLEX);
+    Matrix g = sweep.values[k] = new_uninitialized(job, rows_of(op, system.d), cols_of(op, system.d), COMPLEX);
     Matrix gains = column(sweep.singular_values, k);
     Mark start = mark(job);
     if (evaluate_response(job, form, boundary_point(form.domain, AT(frequencies, k, 0)), value)) {
-      copy_matrix(row_range(value, 0, p), g);
-      if (value.rows > p) add_scaled_complex(job, complex_of(0, 1), row_range(value, p, p), g);
+      Matrix top = row_range(value, 0, p);
+      if (value.rows > p) add_scaled_complex(job, complex_of(0, 1), row_range(value, p, p), top);
+      copy_op(job, op, top, g);
       copy_matrix(matrix_over(svd(job, g, VALUES_ONLY).values, gains.rows, 1, REAL), gains);
     } else {
       warn(job, "BOUNDARY_POLE", "frequencies[%td] is at a pole, where the response is infinite",

@@ -27,7 +27,8 @@ static double *new_ones(Job *job, Index count) {
 // Gives A, each column of B, and the cost the size 1.
 static void normalize_sizes(Job *job, ScaledLure *scaled) {
   LureProblem p = scaled->problem;
-  double rate = nearest_power_of_two(frobenius_norm(job, p.a) / sqrt((double)max_index(p.a.rows, 1)));
+  double rate =
+      nearest_power_of_two(frobenius_norm(job, p.a) / sqrt((double)max_index(p.a.rows, 1)));
   scale_matrix(1 / rate, p.a);
   scale_matrix(1 / rate, p.b);
   scaled->rate *= rate;

@@ -77,6 +77,14 @@ static double deflation_residual(Job *job, HamiltonianPencil p, Matrix u) {
   return svd(job, new_beside(job, eu, au), VALUES_ONLY).values[u.cols] / spectral_norm(job, u);
 }
 
+// The least singular value of both bases together. With a Jordan block on the axis the iterations
+// converge too, but to subspaces that meet.
+static double separation_of(Job *job, Matrix stable, Matrix unstable) {
+  if (!is_present(stable) || !is_present(unstable)) return 0;
+  if (is_empty(stable)) return 1;
+  return svd(job, new_beside(job, stable, unstable), VALUES_ONLY).values[stable.rows - 1];
+}
+
 static void run_inverse_free(Job *job, Call *call) {
   Matrix a = take_square_matrix(call), e = take_optional_matrix(call, a.rows, a.rows);
   InverseFreeMethod method =
@@ -96,16 +104,19 @@ static void run_inverse_free(Job *job, Call *call) {
   int steps = separate_half_planes(job, method, p);
   Matrix stable = steps > 0 ? new_lagrangian_kernel(job, p.a) : no_matrix();
   Matrix unstable = steps > 0 ? new_lagrangian_kernel(job, p.e) : no_matrix();
-  if (!is_present(stable) || !is_present(unstable))
+  double separation = separation_of(job, stable, unstable);
+  if (separation < 1e-12)
     fail(job, NO_SOLUTION,
          "the pencil has an imaginary or infinite eigenvalue, or is singular, so it has no stable "
          "subspace of half its order; shhStableSubspace takes such pencils");
   double residual = is_empty(a) ? 0
                                 : larger(deflation_residual(job, given, stable),
                                          deflation_residual(job, given, unstable));
-  if (residual > 1e-8)
-    warn(job, "LARGE_RESIDUAL", "the residual is %.1e: an eigenvalue is next to the imaginary axis",
-         residual);
+  if (residual > 1e-8 || separation < 1e-6)
+    warn(job, "NEAR_AXIS",
+         "the two subspaces are %.1e apart, and their residual is %.1e: an eigenvalue is next to "
+         "the imaginary axis, or the pencil is badly scaled",
+         separation, residual);
   put_matrix(call, stable);
   put_matrix(call, unstable);
   put_number(call, steps);

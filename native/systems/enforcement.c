@@ -25,7 +25,7 @@ typedef struct {
   Measure measure;
   double margin;
   Matrix normals, bounds,
-      weights; // of the conditions ⟨normal, Z⟩ ≥ bound; the first `count` hold one
+      weights;            // of the conditions ⟨normal, Z⟩ ≥ bound; the first `count` hold one
   Index count, permanent; // the first conditions are never dropped
 } Repair;
 
@@ -73,8 +73,10 @@ static void add_condition(Job *job, Repair *repair, Matrix states, Matrix u, Mat
   solve_triangular(job, LEFT, UPPER, PLAIN, repair->u, x);
   double kept = repair->margin * room;
   if (is_present(repair->guide))
-    kept += repair->margin * inner_product(job, new_product(job, PLAIN, repair->guide, PLAIN, u), x).re;
-  store_condition(job, repair, real_part(new_product(job, PLAIN, v, ADJOINT, x)), room - kept - dynamic);
+    kept +=
+        repair->margin * inner_product(job, new_product(job, PLAIN, repair->guide, PLAIN, u), x).re;
+  store_condition(job, repair, real_part(new_product(job, PLAIN, v, ADJOINT, x)),
+                  room - kept - dynamic);
 }
 
 static Matrix new_negated(Job *job, Matrix a) {
@@ -195,7 +197,8 @@ static double meet_conditions(Job *job, Repair *repair) {
   enum { KEPT_WHEN_IDLE = 200 };
   Index kept = 0;
   for (Index k = 0; k < repair->count; k++) {
-    if (AT(weights, k, 0) == 0 && k >= repair->permanent && k < repair->count - KEPT_WHEN_IDLE) continue;
+    if (AT(weights, k, 0) == 0 && k >= repair->permanent && k < repair->count - KEPT_WHEN_IDLE)
+      continue;
     copy_matrix(column(normals, k), column(normals, kept));
     AT(repair->bounds, kept, 0) = AT(repair->bounds, k, 0);
     AT(weights, kept++, 0) = AT(weights, k, 0);
@@ -252,10 +255,17 @@ Enforcement enforce_passivity(Job *job, StateSpace given, Measure measure, doubl
   StateSpace s = new_standard_form(job, given, &coordinates), changed = given;
   require_repairable(job, s, measure, tolerance);
   if (found.fault) fail(job, NO_SOLUTION, "C cannot mend this system, as %s", found.fault);
-  Repair repair = {.system = s, .first_c = new_copy(job, s.c), .u = new_gramian_factor(job, s), .measure = measure, .margin = margin,
-   .normals = new_matrix(job, s.c.rows * s.c.cols, 0, REAL), .bounds = new_matrix(job, 0, 1, REAL), .weights = new_matrix(job, 0, 1, REAL)};
+  Repair repair = {.system = s,
+                   .first_c = new_copy(job, s.c),
+                   .u = new_gramian_factor(job, s),
+                   .measure = measure,
+                   .margin = margin,
+                   .normals = new_matrix(job, s.c.rows * s.c.cols, 0, REAL),
+                   .bounds = new_matrix(job, 0, 1, REAL),
+                   .weights = new_matrix(job, 0, 1, REAL)};
   double whole = frobenius_norm(job, new_product(job, PLAIN, s.c, PLAIN, repair.u));
-  if (measure != GAIN && s.domain == CONTINUOUS) prepare_for_infinity(job, &repair, whole, tolerance);
+  if (measure != GAIN && s.domain == CONTINUOUS)
+    prepare_for_infinity(job, &repair, whole, tolerance);
   changed.c = result.c;
   while (found.count > 0) {
     if (result.steps++ == MOST_STEPS)

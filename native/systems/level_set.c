@@ -195,7 +195,8 @@ LevelSet new_level_set(Job *job, const Model *model, Measure measure, double lev
     Complex lambda = spectrum.eigenvalues[i];
     if (!(lambda.im > 0 && isfinite(lambda.im))) continue;
     if (lambda.re == 0) ends.items[ends.count++].frequency = lambda.im;
-    if (lambda.re > 0 && lambda.re < lambda.im) append(&set.near, s.domain, lambda.im, lambda.re, -lambda.re / lambda.im);
+    if (lambda.re > 0 && lambda.re < lambda.im)
+      append(&set.near, s.domain, lambda.im, lambda.re, -lambda.re / lambda.im);
   }
   sort_by_frequency(ends);
   sample_intervals(&set, s.domain, ends);

@@ -29,17 +29,30 @@ Model new_model(Job *job, StateSpace system, StateChoice states) {
   return model;
 }
 
-// No threshold on real parts decides here. It only picks the few poles that are put to the test;
-// those of a Jordan block scatter, hence its width.
+// Rounding moves a simple pole a little off the boundary, and scatters a multiple one widely to
+// both sides of it.
+static bool is_suspect(const Model *model, Index i) {
+  TimeDomain domain = model->given.domain;
+  double scale = larger(model->scale, domain == DISCRETE);
+  double margin = stability_margin(domain, model->poles[i]);
+  if (fabs(margin) <= 1e-9 * scale) return true;
+  for (Index k = 0; k < model->pole_count && fabs(margin) <= 1e-3 * scale; k++)
+    if ((stability_margin(domain, model->poles[k]) > 0) != (margin > 0) &&
+        c_abs(c_sub(model->poles[k], model->poles[i])) <= 1e-2 * scale)
+      return true;
+  return false;
+}
+
+// No threshold on real parts decides here. It only picks the few poles that are put to the test.
 double find_boundary_pole(Job *job, const Model *model) {
-  enum { MOST_TESTS = 4 };
+  enum { MOST_TESTS = 6 };
   TimeDomain domain = model->given.domain;
   double tested = -1;
   for (int test = 0; test < MOST_TESTS; test++) {
-    double least = 1e-4 * larger(model->scale, domain == DISCRETE), frequency = NAN;
+    double least = INFINITY, frequency = NAN;
     for (Index i = 0; i < model->pole_count; i++) {
       double distance = fabs(stability_margin(domain, model->poles[i]));
-      if (distance <= tested || distance > least) continue;
+      if (distance <= tested || distance >= least || !is_suspect(model, i)) continue;
       least = distance;
       frequency = nearest_frequency(domain, model->poles[i]);
     }

@@ -17,9 +17,9 @@ typedef struct {
 // Whether states that zeros cut off from the inputs or from the outputs are kept.
 typedef enum { ALL_STATES, LINKED_STATES } StateChoice;
 
-// Leaves the system as it is. One with more inputs than outputs is transposed, which keeps its gains
-// and makes them cheaper. In discrete time the polynomial part is bounded on the boundary, and
-// is left in `proper` and `hessenberg`, whose E is then singular.
+// Leaves the system as it is. One with more inputs than outputs is transposed, which keeps its
+// gains and makes them cheaper. In discrete time the polynomial part is bounded on the boundary,
+// and is left in `proper` and `hessenberg`, whose E is then singular.
 Model new_model(Job *job, StateSpace system, StateChoice states);
 
 // The determinant_condition from which a point is a pole as far as the data can tell.

@@ -60,7 +60,8 @@ static void search_near_poles(Job *job, PeakSearch *search) {
   }
   // A low one is left to the level set, which finds it if it matters.
   sort_by_falling_height(tops);
-  while (tops.count > 1 && tops.items[tops.count - 1].height < 0.7 * tops.items[0].height) tops.count--;
+  while (tops.count > 1 && tops.items[tops.count - 1].height < 0.7 * tops.items[0].height)
+    tops.count--;
   climb_highest(job, search, tops, FIRST_CLIMBS);
 }
 
@@ -124,7 +125,8 @@ static Sample refine_peak(Job *job, const PeakSearch *search, Sample quick, doub
   double loss = smaller(larger(relative_error(quick, peak), doubt * doubt), 0.01);
   if (loss < search->tolerance / 16) return peak;
   peak.width = sqrt(loss) * distance_to_poles(model, peak.frequency);
-  return climb(job, (Curve){search->curve.domain, refined_height, model, search->curve.resolution}, peak);
+  return climb(job, (Curve){search->curve.domain, refined_height, model, search->curve.resolution},
+               peak);
 }
 
 // The relative error of the quick curve, if the reduction moved the poles by roundoff.
@@ -204,7 +206,8 @@ static PeakGain find_peak_gain(Job *job, const Model *model, double tolerance) {
 
   Sample peak = search.best;
   double condition = 0;
-  if (isfinite(peak.frequency) && distance_to_poles(model, peak.frequency) < 1e-2 * model->scale)
+  if (isfinite(peak.frequency) &&
+      (!(error < 1e-10) || distance_to_poles(model, peak.frequency) < 1e-7 * model->scale))
     condition = determinant_condition(job, model->given, boundary_point(domain, peak.frequency));
   if (isinf(peak.height) || condition >= SINGULAR_CONDITION)
     return boundary_pole(job, domain, peak.frequency);

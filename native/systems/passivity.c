@@ -25,7 +25,8 @@ static Reading read_at(Job *job, const Examination *exam, Complex point) {
     reading.excess = measure_response(job, exam->measure, g) - passive_level(exam->measure);
     reading.allowance =
         exam->measure == GAIN ? exam->tolerance : exam->tolerance * frobenius_norm(job, g);
-    reading.allowance += larger(64 * EPSILON, exam->tolerance / 100) * size_of_terms(job, s, c_abs(point));
+    reading.allowance +=
+        larger(64 * EPSILON, exam->tolerance / 100) * size_of_terms(job, s, c_abs(point));
   }
   release(job, start);
   return reading;
@@ -134,7 +135,8 @@ static Band describe_band(Job *job, const Examination *exam, Samples all, Index 
 static Index most_bands(StateSpace s) { return 2 * s.a.rows + 8; }
 
 static void find_bands(Job *job, const Examination *exam, Passivity *result) {
-  Samples all = new_survey(job, exam, (Curve){exam->model.given.domain, violation_height, exam, 1e-6});
+  Samples all =
+      new_survey(job, exam, (Curve){exam->model.given.domain, violation_height, exam, 1e-6});
   Index most = most_bands(exam->model.given);
   for (Index first = 0, last = 0; first < all.count && result->count < most; first = ++last) {
     if (!(all.items[first].height > 0)) continue;

@@ -8,7 +8,9 @@ static Sample sample_at(Job *job, Curve curve, double frequency) {
   return (Sample){frequency, 0, curve.height(job, curve.context, frequency)};
 }
 
-static bool is_above(Curve curve, Sample a, Sample b) { return a.height > b.height + curve.resolution * fabs(b.height); }
+static bool is_above(Curve curve, Sample a, Sample b) {
+  return a.height > b.height + curve.resolution * fabs(b.height);
+}
 
 // left ≤ best ≤ right in frequency, and neither end is above the best.
 typedef struct {
@@ -53,8 +55,11 @@ static Sample contract(Job *job, Curve curve, Bracket b) {
     double x = b.best.frequency, below = b.left.frequency - x, above = b.right.frequency - x;
     double far = above > -below ? above : below, least = EPSILON * fabs(x);
     Parabola fit = fit_parabola(b.best, second, third);
-    if (fit.curvature > 0) least = larger(least, sqrt(curve.resolution * fabs(b.best.height) / fit.curvature));
-    if (fabs(far) <= 3 * least || !(is_above(curve, b.best, b.left) || is_above(curve, b.best, b.right))) break;
+    if (fit.curvature > 0)
+      least = larger(least, sqrt(curve.resolution * fabs(b.best.height) / fit.curvature));
+    if (fabs(far) <= 3 * least ||
+        !(is_above(curve, b.best, b.left) || is_above(curve, b.best, b.right)))
+      break;
 
     bool trusted = fit.curvature > 0 && fit.offset > below && fit.offset < above &&
                    fabs(fit.offset) < fabs(step_before) / 2;

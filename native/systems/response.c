@@ -161,7 +161,8 @@ static void update_above(Job *job, const StateSpace *system, Complex s, Index fi
          both_parts(states));
   } else {
     for (Index k = 0; k < states.cols; k++)
-      set_entry(states, first - 1, k, c_add(entry(states, first - 1, k), c_mul(s, entry(weights, 0, k))));
+      set_entry(states, first - 1, k,
+                c_add(entry(states, first - 1, k), c_mul(s, entry(weights, 0, k))));
   }
 }
 

@@ -74,7 +74,8 @@ static SpectralFactor factor_by_lure(Job *job, StateSpace z) {
   }
   if (is_present(image.e))
     fail(job, NO_CONVERGENCE,
-         "Z has a spectral zero on the unit circle, and poles next to both 1 and −1; add a little to D");
+         "Z has a spectral zero on the unit circle, and poles next to both 1 and −1; add a little "
+         "to D");
   LureSolution solution = solve_lure(job, new_cost(job, image), no_matrix(), 0);
   scale_matrix(z.domain == CONTINUOUS ? -1 : -0.5, solution.x);
   if (z.domain == DISCRETE) {

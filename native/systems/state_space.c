@@ -12,7 +12,12 @@ StateSpace new_state_space_copy(Job *job, StateSpace s) {
 }
 
 StateSpace new_transposed_state_space(Job *job, StateSpace s) {
-  return (StateSpace){s.domain, new_op(job, TRANSPOSED, s.a), new_op(job, TRANSPOSED, s.c), new_op(job, TRANSPOSED, s.b), new_op(job, TRANSPOSED, s.d), new_optional(job, TRANSPOSED, s.e)};
+  return (StateSpace){s.domain,
+                      new_op(job, TRANSPOSED, s.a),
+                      new_op(job, TRANSPOSED, s.c),
+                      new_op(job, TRANSPOSED, s.b),
+                      new_op(job, TRANSPOSED, s.d),
+                      new_optional(job, TRANSPOSED, s.e)};
 }
 
 Matrix new_shifted_pencil(Job *job, StateSpace system, Complex s) {

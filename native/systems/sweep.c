@@ -94,7 +94,8 @@ Sweep sweep_response(Job *job, StateSpace system, Matrix frequencies) {
   StateSpace form = new_sweep_form(job, system);
   Matrix value = new_uninitialized(job, form.d.rows, m, COMPLEX);
   for (Index k = 0; k < count; k++) {
-    Matrix g = sweep.values[k] = new_uninitialized(job, rows_of(op, system.d), cols_of(op, system.d), COMPLEX);
+    Matrix g = sweep.values[k] =
+        new_uninitialized(job, rows_of(op, system.d), cols_of(op, system.d), COMPLEX);
     Matrix gains = column(sweep.singular_values, k);
     Mark start = mark(job);
     if (evaluate_response(job, form, boundary_point(form.domain, AT(frequencies, k, 0)), value)) {

@@ -32,6 +32,7 @@ export interface KalmanProblem {
   E?: AnyMatrixInput;
 }
 
+/** The result of {@link lqe}. */
 export interface KalmanGain extends RiccatiEvidence {
   /** The gain on y − Cx̂ in the equation of x̂. The poles are those of A − LC − λE. */
   L: AnyMatrix;
@@ -39,6 +40,7 @@ export interface KalmanGain extends RiccatiEvidence {
   P: AnyMatrix;
 }
 
+/** The result of {@link dlqe}. */
 export interface DiscreteKalmanGain extends KalmanGain {
   /** The gain of the measurement update, x̂ + M(y − Cx̂). */
   M: AnyMatrix;

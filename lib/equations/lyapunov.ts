@@ -7,6 +7,7 @@ import { defineSolver, type Solver } from '../core/solver';
 import { type Argument, NativeCall, type Reply } from '../core/wire';
 import { Domain } from './options';
 
+/** The problem of {@link lyap} and {@link dlyap}. */
 export interface LyapunovProblem {
   /** n×n. It need not be stable. */
   A: AnyMatrixInput;
@@ -24,6 +25,7 @@ export interface LyapunovCholeskyProblem extends Omit<LyapunovProblem, 'A' | 'Q'
   B: AnyMatrixInput;
 }
 
+/** The problem of {@link sylvester} and {@link dsylvester}. */
 export interface SylvesterProblem {
   /** m×m. */
   A: AnyMatrixInput;
@@ -33,6 +35,7 @@ export interface SylvesterProblem {
   C: AnyMatrixInput;
 }
 
+/** The solution of a Lyapunov or Sylvester equation. */
 export interface LinearEquationSolution {
   X: AnyMatrix;
   /** The Frobenius norm of the left side, over the sum of the norms of its terms. */
@@ -40,6 +43,7 @@ export interface LinearEquationSolution {
   warnings: Warning[];
 }
 
+/** The result of {@link lyapCholesky} and {@link dlyapCholesky}. */
 export interface LyapunovCholeskyFactor extends Omit<LinearEquationSolution, 'X'> {
   /** Upper triangular, with a real diagonal ≥ 0, and X = RᴴR. */
   R: AnyMatrix;

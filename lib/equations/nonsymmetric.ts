@@ -21,6 +21,7 @@ export interface NonsymmetricRiccatiProblem {
 /** In the order of `SelectionRule` in native/equations/selection.h. */
 const rules = ['rightmost', 'leftmost', 'smallest', 'largest'] as const;
 
+/** The options of {@link nonsymmetricRiccati}. */
 export interface NonsymmetricRiccatiOptions {
   /**
    * Which n eigenvalues of [D −C; B −A] the matrix D − CX is to have. The default, `'rightmost'`,
@@ -29,6 +30,7 @@ export interface NonsymmetricRiccatiOptions {
   select?: (typeof rules)[number] | EigenvalueTest;
 }
 
+/** The result of {@link nonsymmetricRiccati}. */
 export interface NonsymmetricRiccatiSolution {
   X: AnyMatrix;
   /** Those of D − CX. */

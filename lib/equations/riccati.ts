@@ -41,6 +41,7 @@ export interface QuadraticRiccatiProblem extends Pick<RiccatiProblem, 'A' | 'Q' 
   G: AnyMatrixInput;
 }
 
+/** The options of {@link care}, {@link dare}, {@link lqr} and {@link dlqr}. */
 export interface RiccatiOptions extends RiccatiMethodOptions {
   /**
    * Which solution: `'stabilizing'`, the default; `'antistabilizing'`; or a function that chooses
@@ -51,6 +52,7 @@ export interface RiccatiOptions extends RiccatiMethodOptions {
   dual?: boolean;
 }
 
+/** A solution with its gain. */
 export interface RiccatiSolution extends RiccatiEvidence {
   /** Symmetric, or Hermitian, to the bit. */
   X: AnyMatrix;

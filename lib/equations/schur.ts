@@ -7,6 +7,7 @@ import { NativeCall } from '../core/wire';
 import { type PeriodicSchur, periodicSchur } from '../periodic/schur';
 import { type EigenvalueSelection, selectOption } from '../periodic/select';
 
+/** The problem of {@link schur}. */
 export interface SchurProblem {
   /** Square. */
   A: AnyMatrixInput;
@@ -18,6 +19,7 @@ export interface GeneralizedSchurProblem extends SchurProblem {
   E: AnyMatrixInput;
 }
 
+/** The options of {@link schur} and {@link generalizedSchur}. */
 export interface SchurOptions {
   /** The eigenvalues to move to the top. They keep their order, and so do the others. */
   select?: EigenvalueSelection;

@@ -15,11 +15,13 @@ import {
   type RiccatiProblem,
 } from './riccati';
 
+/** The options of {@link careSubspace} and {@link dareSubspace}. */
 export interface RiccatiSubspaceOptions extends Pick<RiccatiMethodOptions, 'balance' | 'shift'> {
   /** The default is `'qz'`. */
   method?: 'qz' | 'disc' | 'generalizedDoubling';
 }
 
+/** The two deflating subspaces of the pencil of a Riccati equation. */
 export interface RiccatiSubspaces {
   /** Orthonormal, 2n×n: [U₁; U₂] for the state and the costate. If X exists, U₂ = XEU₁. */
   basis: AnyMatrix;

@@ -107,17 +107,11 @@ void require_unique_solution(Job *job, TimeDomain domain, const BalancedPencil *
          r.distance);
 }
 
-// Iterative refinement with doubled residuals: each correction measures the error before it.
-static LinearSolution solve_and_refine(Job *job, TimeDomain domain, const BalancedPencil *first,
-                                       const BalancedPencil *second, Matrix given) {
-  if (domain == DISCRETE && largest_entry(first->a) * largest_entry(second->a) > 1e300)
-    fail(job, NO_CONVERGENCE, "products of the entries overflow; scale the matrices nearer to 1");
-  require_unique_solution(job, domain, first, second);
-  Field field = field_of(given) | field_of(first->form.t) | field_of(second->form.t);
+// Iterative refinement with doubled residuals, from X = 0: each correction measures the error
+// before it. Returns the error that is left.
+static double refine(Job *job, TimeDomain domain, const BalancedPencil *first,
+                     const BalancedPencil *second, Matrix c, LinearSolution *solution) {
   const double *rows = first->scaling.right, *cols = second->scaling.right;
-  Matrix c = new_scaled(job, first->scaling.left, given, second->scaling.left, field);
-  if (first == second) make_hermitian(c);
-  LinearSolution solution = {new_matrix(job, c.rows, c.cols, field), 0};
   Matrix correction = new_copy(job, c);
   double error = INFINITY;
   for (int step = 0; step <= MOST_REFINEMENTS; step++) {
@@ -127,20 +121,40 @@ static LinearSolution solve_and_refine(Job *job, TimeDomain domain, const Balanc
     if (!isfinite(size) && step == 0)
       fail(job, NO_SOLUTION,
            "X overflows; scale the constant term down, or check that the equation is regular");
-    error = size == 0 ? 0 : step == 0 ? 1 : size / scaled_norm(job, rows, solution.x, cols);
+    error = size == 0 ? 0 : step == 0 ? 1 : size / scaled_norm(job, rows, solution->x, cols);
     if (!(error < 0.7 * previous)) break;
-    add_scaled(job, 1, correction, solution.x);
-    solution.residual = evaluate(job, domain, first, second, c, solution.x, correction);
-    if (error == 0 || (step > 0 && error * (error / previous) <= EPSILON)) {
-      error = 0;
-      break;
-    }
+    add_scaled(job, 1, correction, solution->x);
+    solution->residual = evaluate(job, domain, first, second, c, solution->x, correction);
+    if (error == 0 || (step > 0 && error * (error / previous) <= EPSILON)) return 0;
     report_progress(job, 0.8);
   }
+  return error;
+}
+
+static LinearSolution solve_and_refine(Job *job, TimeDomain domain, const BalancedPencil *first,
+                                       const BalancedPencil *second, Matrix given) {
+
+  require_unique_solution(job, domain, first, second);
+  Field field = field_of(given) | field_of(first->form.t) | field_of(second->form.t);
+  const double *rows = first->scaling.right, *cols = second->scaling.right;
+  Matrix c = new_copy_as(job, given, field);
+  bool is_zero = largest_entry(c) == 0;
+  int exponent = (int)min_index(exponent_of(largest_entry(c)), 0);
+  scale_by_power_of_two(-exponent, c);
+  scale_lines(first->scaling.left, c, second->scaling.left);
+  if ((!is_zero && largest_entry(c) < 1e-280) ||
+      (domain == DISCRETE && largest_entry(first->a) * largest_entry(second->a) > 1e300))
+    fail(job, NO_CONVERGENCE,
+         "products of the entries leave the range of double; scale the matrices nearer to 1");
+  if (first == second) make_hermitian(c);
+  LinearSolution solution = {new_matrix(job, c.rows, c.cols, field), 0};
+  double error = refine(job, domain, first, second, c, &solution);
   if (!(error < 0.1)) refuse_resonance(job, domain, first, second);
-  if (largest_entry(solution.x) == 0 && largest_entry(c) > 0) error = 1; // it has underflowed
-  warn_of_lost_digits(job, error);
   scale_lines(rows, solution.x, cols);
+  scale_by_power_of_two(exponent, solution.x);
+  warn_of_lost_digits(job,
+                      is_zero ? 0 : larger(error, error_of_underflow(largest_entry(solution.x))));
+  warn_of_residual(job, solution.residual);
   return solution;
 }
 

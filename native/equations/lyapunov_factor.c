@@ -103,6 +103,7 @@ LinearSolution lyapunov_factor(Job *job, TimeDomain domain, Matrix a, Matrix e, 
 
   Index n = a.rows;
   Field field = common_field(pencil.form.t, b);
+  bool is_zero = largest_entry(b) == 0;
   b = new_scaled(job, pencil.scaling.left, b, NULL, field);
   int exponent = exponent_of(largest_entry(b));
   scale_by_power_of_two(-exponent, b);
@@ -125,5 +126,7 @@ LinearSolution lyapunov_factor(Job *job, TimeDomain domain, Matrix a, Matrix e, 
   scale_by_power_of_two(exponent, u);
   if (!isfinite(largest_entry(u)))
     fail(job, NO_SOLUTION, "the factor of X overflows; scale B down");
+  if (!is_zero) warn_of_lost_digits(job, error_of_underflow(largest_entry(u)));
+  warn_of_residual(job, residual);
   return (LinearSolution){u, residual};
 }

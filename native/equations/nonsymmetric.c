@@ -96,11 +96,14 @@ NonsymmetricSolution solve_nonsymmetric(Job *job, NonsymmetricProblem problem,
   scale_lines(b.rows, solution.x, b.cols);
   solution.residual = relative_residual(job, problem, solution.x,
                                         scaled_norm(job, b.rows, trailing(image, b.n, 0), b.cols));
-  if (!(solution.residual <= (solution.error < 1e-3 ? 1e-6 : 1e-12)))
+  if (!(solution.error < 1e-3) && !(solution.residual <= 1e-12))
     fail(job, NO_SOLUTION,
          "no X belongs to the selected eigenvalues: the nearest has the residual %.1e; select "
          "others",
          solution.residual);
+  if (largest_entry(problem.b) > 0)
+    solution.error = larger(solution.error, error_of_underflow(largest_entry(solution.x)));
   warn_of_lost_digits(job, solution.error);
+  warn_of_residual(job, solution.residual);
   return solution;
 }

@@ -23,3 +23,11 @@ void warn_of_lost_digits(Job *job, double error) {
        "X has an estimated relative error of %.1e, so about %d of its 16 digits are right", error,
        error < 1 ? (int)-log10(error) : 0);
 }
+
+void warn_of_residual(Job *job, double residual) {
+  if (residual <= NOTABLE_ERROR) return;
+  warn(job, "LARGE_RESIDUAL",
+       "X has the relative residual %.1e: it is inaccurate, or the terms of the equation cancel so "
+       "much that rounding X spoils them",
+       residual);
+}

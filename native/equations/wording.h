@@ -21,3 +21,11 @@ static inline const char *boundary_name(TimeDomain domain) {
 
 // Warns DIGITS_LOST if the error of X is notable.
 void warn_of_lost_digits(Job *job, double error);
+
+// Warns LARGE_RESIDUAL if the residual is.
+void warn_of_residual(Job *job, double residual);
+
+// The relative error that underflow has left in a matrix that is not zero, given its largest entry.
+static inline double error_of_underflow(double largest) {
+  return largest >= DBL_MIN ? 0 : smaller(1, 0x1p-1074 / largest);
+}

@@ -108,6 +108,11 @@ test('a singular E in discrete time', () => {
   ]);
 });
 
+test('an X that underflows says so', () => {
+  expect(codesOf(sylvester({ A: -1e150, B: -1, C: 1e-300 }))).toEqual(['DIGITS_LOST']);
+  expect(lyap({ A: -0.5e-20, Q: 2 ** -1070 }).X.get(0, 0) / 2 ** -1070 / 1e20).toBeCloseTo(1, 14);
+});
+
 test('empty and zero data', () => {
   expect(lyap({ A: [], Q: [] }).X).toEqual(zeros(0));
   expect(sylvester({ A: [], B: 1, C: [] }).X).toEqual(zeros(0, 1));

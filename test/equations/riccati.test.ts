@@ -213,6 +213,10 @@ describe('closed forms, to the last digits', () => {
     ]);
   });
 
+  test('an input that is negligible by 300 orders', () => {
+    expectX(care, { A: -1e30, B: 1e-320, Q: 6, R: 1 }, 3e-30);
+  });
+
   test('identity data', () => {
     const I = identity(5);
     expectX(lqr, { A: I, B: I, Q: I, R: I }, scale(1 + Math.SQRT2, I));

@@ -135,12 +135,22 @@ static void choose_scalings(Job *job, Equation *eq) {
   release(job, start);
 }
 
+// Where one term is negligible beside the others by hundreds of orders, balancing drags a second
+// one down with it.
+static bool has_left_range(Matrix given, Matrix scaled) {
+  double size = is_present(given) ? largest_entry(scaled) : 1;
+  return !isfinite(size) || (size < 1e-250 && size < largest_entry(given));
+}
+
 Equation new_equation(Job *job, RiccatiProblem problem, bool balanced) {
   Equation eq = new_unscaled(job, problem);
   if (!balanced || eq.states == 0) return eq;
   choose_scalings(job, &eq);
   apply_scalings(job, &eq);
-  return eq;
+  const RiccatiProblem *p = &eq.problem;
+  bool spoilt = has_left_range(problem.b, p->b) || has_left_range(problem.q, p->q) ||
+                has_left_range(problem.g, p->g);
+  return spoilt ? new_unscaled(job, problem) : eq;
 }
 
 Equation new_equation_around(Job *job, const Equation *eq, Matrix x) {

@@ -275,6 +275,7 @@ static void warn_of_caveats(Job *job, TimeDomain domain, const RiccatiSolution *
          solution->condition);
   }
   warn_of_lost_digits(job, solution->error);
+  warn_of_residual(job, solution->residual);
 }
 
 static RiccatiSolution solve_from(Job *job, RiccatiProblem problem, RiccatiOptions options,
@@ -307,8 +308,11 @@ static RiccatiSolution solve_from(Job *job, RiccatiProblem problem, RiccatiOptio
   Search search = {.eq = &eq, .options = &options, .guess = guess};
   find_solution(job, &search);
   RiccatiSolution solution = search.best.solution;
+  bool is_zero = largest_entry(solution.x) == 0;
   undo_balancing(&eq, &solution);
-  if (!isfinite(largest_entry(solution.x) + largest_entry(solution.k)))
+  double largest = largest_entry(solution.x);
+  if (!is_zero) solution.error = larger(solution.error, error_of_underflow(largest));
+  if (!isfinite(largest + largest_entry(solution.k)))
     fail(job, NO_SOLUTION, "X or K overflows; scale the cost or the states");
   warn_of_caveats(job, problem.domain, &solution, n);
   if (search.best.own_gain)

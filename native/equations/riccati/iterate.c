@@ -28,6 +28,15 @@ static void count_term(Job *job, const Equation *eq, Iterate *it, double times, 
   it->balanced_terms += times * frobenius_norm(job, term);
 }
 
+// Where X cancels S every term may vanish, but not the rounding error of SW⁻¹Sᴴ.
+static void count_cross_term(Job *job, const Equation *eq, Iterate *it) {
+  double level = EPSILON / larger(frobenius_norm(job, it->weight), DBL_MIN);
+  double balanced = frobenius_norm(job, eq->problem.s);
+  double given = scaled_norm(job, eq->inverse_right, eq->problem.s, NULL);
+  it->terms += level * given * given;
+  it->balanced_terms += level * balanced * balanced;
+}
+
 static Doubled new_x_times_e(Job *job, const Equation *eq, const Iterate *it) {
   Matrix e = eq->problem.e;
   return is_present(e) ? new_doubled_product(job, PLAIN, it->x, as_doubled(e)) : it->x;
@@ -171,6 +180,7 @@ bool evaluate_iterate(Job *job, const Equation *eq, Iterate *it) {
     make_hermitian(it->residual);
     add_scaled(job, -1, it->residual, quadratic);
     count_term(job, eq, it, 1, quadratic);
+    if (is_present(p->s)) count_cross_term(job, eq, it);
     close_loop(job, eq, it->k, it->closed_loop);
     it->natural_size = it->balanced_terms / size_of_linear_terms(job, p, it->closed_loop);
   }

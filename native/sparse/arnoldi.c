@@ -12,7 +12,7 @@
 #include "periodic/schur.h"
 #include "sparse/noise.h"
 
-enum { STRIP_ROWS = 512, MOST_SWEEPS = 4 };
+enum { STRIP_ROWS = 1024, MOST_SWEEPS = 4 };
 
 static const double beyond_doubt = 1e30;
 
@@ -42,13 +42,16 @@ static void sweep(Job *job, Matrix q, double *w, const double *taken, double *fo
 }
 
 // Takes from w its parts along Q and JQ, adding them to `total`, and returns the norm of the rest.
-static double orthogonalize(Job *job, Matrix q, Matrix w, Matrix total) {
+// Parts that are far too small to affect the tolerance are not worth a further sweep.
+static double orthogonalize(Job *job, const Arnoldi *a, Matrix w, Matrix total) {
+  Matrix q = column_range(a->basis, 0, a->size);
+  double negligible = larger(40 * EPSILON, smaller(0.01 * a->goal.tolerance, 1e-12));
   Matrix taken = new_copy(job, total), found = new_copy(job, total);
   sweep(job, q, w.re, NULL, found.re);
   double norm = frobenius_norm(job, w);
   for (int round = 0; round < MOST_SWEEPS; round++) {
     double part = frobenius_norm(job, found);
-    if (part <= 40 * EPSILON * norm) break;
+    if (part <= negligible * norm) break;
     bool last = part <= 0.1 * norm; // without cancellation a sweep leaves nothing behind
     copy_matrix(found, taken);
     add_scaled(job, 1, taken, total);
@@ -64,7 +67,7 @@ static void start_afresh(Job *job, Arnoldi *a) {
   Mark start = mark(job);
   Matrix q = arnoldi_input(a), parts = new_matrix(job, 2 * a->size, 1, REAL);
   fill_with_noise(q, a->steps + a->locks);
-  scale_matrix(1 / orthogonalize(job, column_range(a->basis, 0, a->size), q, parts), q);
+  scale_matrix(1 / orthogonalize(job, a, q, parts), q);
   set_zero(row(a->projection, a->size));
   release(job, start);
 }
@@ -107,7 +110,7 @@ static void extend(Job *job, Arnoldi *a) {
   if (!isfinite(given))
     fail(job, NO_CONVERGENCE, "the operator overflowed; scale the problem, or move the target");
   Matrix parts = new_matrix(job, 2 * k, 1, REAL);
-  double left = orthogonalize(job, column_range(a->basis, 0, k), w, parts);
+  double left = orthogonalize(job, a, w, parts);
   copy_matrix(row_range(parts, 0, k), block(a->projection, 0, k - 1, k, 1));
   a->norm = larger(a->norm, given);
   a->defect = larger(a->defect, frobenius_norm(job, row_range(parts, k, k)));

@@ -2,6 +2,7 @@
 import { invalid } from '../core/errors';
 import { flag, integer, numeric } from '../core/options';
 
+/** The options of the iterative eigensolvers. */
 export interface ArnoldiOptions {
   /** How many eigenvalues. A few more come if a pair or quadruple would be split. The default is 6, or all there are. */
   count?: number;

@@ -35,7 +35,7 @@ export type RealSparseInput = MatrixInput | CompressedColumns | TripletArrays;
 export type SparseMatrixInput = RealSparseInput | { re: RealSparseInput; im: RealSparseInput };
 
 /** Checked triplets. */
-interface Sparse {
+export interface Sparse {
   rows: number;
   cols: number;
   i: Float64Array;
@@ -175,7 +175,8 @@ function convert(value: unknown, name: string, shape: Shape, read: Reader): Spar
   return fromDense(read.real(value, name, shape), name, read);
 }
 
-function readPart(value: unknown, name: string, shape: Shape, read: Reader): Sparse {
+/** A checked real matrix in any form, sparse or dense. */
+export function readSparse(value: unknown, name: string, shape: Shape, read: Reader): Sparse {
   const a = convert(value, name, shape, read);
   const { rows = a.rows, cols = shape.square ? a.rows : a.cols } = shape;
   if (a.rows !== rows || a.cols !== cols) {
@@ -186,10 +187,15 @@ function readPart(value: unknown, name: string, shape: Shape, read: Reader): Spa
 }
 
 /** A checked real or complex matrix in any form, sparse or dense. */
-export function readSparse(value: unknown, name: string, shape: Shape, read: Reader): SparseParts {
-  if (!isComplexInput(value)) return { re: readPart(value, name, shape, read) };
-  const re = readPart(value.re, `${name}.re`, shape, read);
-  return { re, im: readPart(value.im, `${name}.im`, re, read) };
+export function readSparseParts(
+  value: unknown,
+  name: string,
+  shape: Shape,
+  read: Reader,
+): SparseParts {
+  if (!isComplexInput(value)) return { re: readSparse(value, name, shape, read) };
+  const re = readSparse(value.re, `${name}.re`, shape, read);
+  return { re, im: readSparse(value.im, `${name}.im`, re, read) };
 }
 
 /** What `take_field` in native/sparse/routines.c takes, for each matrix of a problem. */

@@ -7,7 +7,7 @@ import { defineSolver, type Solver } from '../core/solver';
 import { type Argument, NativeCall, type Reply } from '../core/wire';
 import { type ArnoldiOptions, arnoldiOptions, checkedCount } from './arnoldi';
 import {
-  readSparse,
+  readSparseParts,
   sparseArguments,
   type SparseMatrixInput,
   type SparseParts,
@@ -40,6 +40,7 @@ export interface SparseLqProblem {
   E?: SparseMatrixInput;
 }
 
+/** The options of {@link sparseGyroscopicEigenvalues} and {@link sparseLqEigenvalues}. */
 export interface SparseEigenvalueOptions extends ArnoldiOptions {
   /** The eigenvalues nearest to ±target and its conjugates are found. The default is 0. */
   target?: number | Complex;
@@ -52,6 +53,7 @@ export interface SparseEigenvalueOptions extends ArnoldiOptions {
   transform?: 'auto' | 'fourShifts' | 'cayley';
 }
 
+/** The result of {@link sparseGyroscopicEigenvalues} and {@link sparseLqEigenvalues}. */
 export interface SparseEigenvalues {
   /** Nearest first. Each pair λ, −λ or quadruple λ, −λ, λ̄, −λ̄ is together, and symmetric to the bit. A complex problem has only the pairs λ, −λ̄. */
   eigenvalues: Complex[];
@@ -138,10 +140,10 @@ export const sparseGyroscopicEigenvalues: Solver<
   },
   options,
   plan(problem: SparseGyroscopicProblem, settings, read) {
-    const M = readSparse(problem.M, 'M', { square: true }, read);
+    const M = readSparseParts(problem.M, 'M', { square: true }, read);
     const n = M.re.rows;
-    const G = readSparse(problem.G, 'G', { rows: n, cols: n }, read);
-    const K = readSparse(problem.K, 'K', { rows: n, cols: n }, read);
+    const G = readSparseParts(problem.G, 'G', { rows: n, cols: n }, read);
+    const K = readSparseParts(problem.K, 'K', { rows: n, cols: n }, read);
     const args = callArguments([n], settings, [M, G, K]);
     return new NativeCall('sparseGyroscopicEigenvalues', args, readResult);
   },
@@ -177,10 +179,10 @@ export const sparseLqEigenvalues: Solver<
       );
     }
     const optional = (name: keyof SparseLqProblem, shape: Shape) =>
-      problem[name] === undefined ? undefined : readSparse(problem[name], name, shape, read);
-    const A = readSparse(problem.A, 'A', { square: true }, read);
+      problem[name] === undefined ? undefined : readSparseParts(problem[name], name, shape, read);
+    const A = readSparseParts(problem.A, 'A', { square: true }, read);
     const n = A.re.rows;
-    const B = readSparse(problem.B, 'B', { rows: n }, read);
+    const B = readSparseParts(problem.B, 'B', { rows: n }, read);
     const C = optional('C', { cols: n }) ?? { re: sparseZeros(0, n) };
     const m = B.re.cols;
     const args = callArguments([m, C.re.rows, n], settings, [

@@ -35,6 +35,7 @@ export interface SymplecticOperatorProblem extends SkewHamiltonianOperatorProble
   applyInverse: LinearOperator;
 }
 
+/** The result of {@link hamiltonianOperatorEigenvalues} and of the other solvers that take a function. */
 export interface OperatorEigenvalues {
   /** Largest first, with each pair or quadruple together. */
   eigenvalues: Complex[];

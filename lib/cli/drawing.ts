@@ -23,6 +23,14 @@ export interface Solved {
 /** The solvers whose eigenvalues are those of a map from one step to the next. */
 const DISCRETE = /^d(are|lq)|^symplectic|periodic|product|cyclic|floquet/i;
 
+/** The boundary on one side of which the option `select` gathers eigenvalues. */
+export function selectedBoundary({
+  select,
+}: Record<string, unknown>): SpectrumPlotOptions['boundary'] {
+  if (typeof select !== 'string') return undefined;
+  return select.endsWith('UnitCircle') ? 'unitCircle' : 'imaginaryAxis';
+}
+
 /** The system whose gain tells most about a result: a closed loop, or else the one in the problem. */
 function systemOf({ recipe, problem, result }: Solved): LinearSystem | undefined {
   const { closedLoop } = result as { closedLoop?: LinearSystem };

@@ -30,6 +30,9 @@ function tableFrom(literal: string, name: string): string {
 
 /** A value that is typed in: a number, JSON, or a matrix as in MATLAB. Undefined for a file's name. */
 function typedIn(field: string, word: string): FileInput | undefined {
+  if (/^[-+]?\d+(,[-+]?\d+)+$/.test(word) && !existsSync(word)) {
+    throw invalid(`${field}=${word}: write a fraction with a point, and a list in brackets`);
+  }
   const isTyped =
     /^[[{]/.test(word) || (!word.includes(',') && readNumeral(word, '.') !== undefined);
   if (!isTyped || existsSync(word)) return undefined;

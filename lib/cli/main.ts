@@ -6,7 +6,7 @@ import { chunksOf, save, writeWhole } from '../io/save';
 import { normalize, type Variables } from '../io/values';
 import { flagName, readArguments } from './arguments';
 import { type Command, findCommand } from './catalogue';
-import { draw } from './drawing';
+import { draw, selectedBoundary } from './drawing';
 import { destinationsOf, gather, partOf } from './files';
 import { generalHelp, solverHelp } from './help';
 import { type Output, ProgressBar } from './progress';
@@ -133,7 +133,10 @@ async function run({ recipe, solve }: Command, args: string[], terminal: Termina
         save(path, parts[k]);
       });
       if (own.plot !== undefined) {
-        const options = { title: titleOf(recipe.name, origins), boundary: own.boundary };
+        const options = {
+          title: titleOf(recipe.name, origins),
+          boundary: own.boundary ?? selectedBoundary(solverOptions),
+        };
         const limits = { signal, maxMemory: solverOptions.maxMemory as number | undefined };
         writeWhole(own.plot, [await draw({ recipe, problem, result }, options, limits)]);
       }

@@ -150,7 +150,9 @@ class Parser {
 
 /** A table may start with a title such as "[A] in SI units", or "[m/s]". */
 export const isJsonText = (text: string): boolean =>
-  /^\s*(?:\{|\[\s*(?:[-\d"[\]{/]|NaN|Infinity|true|false|null|$))/.test(text);
+  /^\s*(?:\{|\[\s*(?:[-\d"[\]{/]|NaN|Infinity|true|false|null|$))/.test(
+    text.slice(0, 4096).replace(/\/\/.*|\/\*[^]*?\*\//g, ''),
+  );
 
 export function readJson(text: string, source: Source): Contents {
   const document = new Parser(text, source).document();

@@ -16,10 +16,10 @@ function openAlone(owner: string, file: FileInput, options: LoadOptions | undefi
  * or a Matrix Market file is named after the file. A variable of a type that cannot be read, such as
  * a MATLAB object, throws only when it is asked for, or if there is no other.
  *
- * Each value's type is the file's to decide, so TypeScript takes your word for `T`.
+ * Each variable is a {@link Value}. Only the file knows which kind, so as with `JSON.parse` any type fits.
  */
-// eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters
-export function load<T = Variables>(file: FileInput, options?: LoadOptions): T {
+// eslint-disable-next-line @typescript-eslint/no-explicit-any
+export function load(file: FileInput, options?: LoadOptions): Record<string, any> {
   const { contents, stem } = openAlone('load', file, options);
   const variables: Variables = {};
   for (const [name, variable] of contents) {
@@ -28,7 +28,7 @@ export function load<T = Variables>(file: FileInput, options?: LoadOptions): T {
   if (Object.keys(variables).length === 0) {
     for (const name of Object.getOwnPropertyNames(variables)) Reflect.get(variables, name);
   }
-  return variables as T;
+  return variables;
 }
 
 /** The variable of a file that has only one. */

@@ -126,6 +126,7 @@ function readContents(packed: Buffer, source: Source): Pick<OpenFile, 'contents'
   const text =
     bytes.toString('latin1', 0, 10) === 'MATLAB 5.0' ? undefined : decodeText(bytes, source);
   if (text === undefined) throw unknownFormat(bytes, source);
+  if (!/\S/.test(text)) throw source.invalid('the file is empty');
   if (isMarketText(text)) return found(readMarket(text, source));
   if (isBlockText(text)) return found(readBlocks(text, source));
   if (/\.jsonc?(\.gz)?$/i.test(source.name) || isJsonText(text)) {

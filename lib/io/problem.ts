@@ -1,9 +1,9 @@
 // Gathers the fields of a solver's problem from files.
 import { describe, invalid, SymplectError, type Warning } from '../core/errors';
-import type { AnyMatrix } from '../core/matrix';
 import { isRecord, optionReader } from '../core/options';
 import { Reader } from '../core/reader';
-import { type Field, type Recipe, recipeOf } from '../core/solver';
+import { type Recipe, recipeOf } from '../core/solver';
+import { isAbsent, loosened, shaped } from './fields';
 import { onlyVariable } from './load';
 import { fieldsOf, type FileInput, listNames, loadOptions, open, type OpenFile } from './open';
 import { isOperatorField, operatorOf } from './operator';
@@ -15,16 +15,7 @@ import {
   Unreadable,
   type Variable,
 } from './source';
-import {
-  columnOf,
-  entriesOf,
-  isComplex,
-  isMatrix,
-  isNumber,
-  isVariables,
-  planesOf,
-  type Value,
-} from './values';
+import { isVariables } from './values';
 
 /**
  * A file whose variables are named like the solver's fields, or files by field, such as
@@ -45,54 +36,13 @@ interface Found {
   value: unknown;
   /** The value with its rows and columns as flat arrays, which may be either. */
   flat?: unknown;
+  /** One matrix for a periodic field. */
+  isConstant?: boolean;
   doubt?: { message: string; read(): unknown };
 }
 
 /** The names that MATLAB's users have for some fields. */
 const synonyms: Partial<Record<string, string>> = { dt: 'Ts', S: 'N' };
-
-const isVector = (value: unknown): value is AnyMatrix =>
-  isMatrix(value) && Math.min(value.rows, value.cols) === 1;
-
-/** Solvers take a complex vector or number as two real ones. */
-function asMatrix(value: Value): unknown {
-  const column = Array.isArray(value) && value.some(isComplex) ? columnOf(value) : undefined;
-  return column ? flattened(column) : value;
-}
-
-function flattened(value: unknown): unknown {
-  if (Array.isArray(value)) return value.map(flattened);
-  if (!isVector(value)) return value;
-  const [re, im] = planesOf(value);
-  return im ? { re, im } : re;
-}
-
-/** The value in the form that a field of this kind takes. */
-function shaped(value: Value, kind: Field['kind'], isJson: boolean): unknown {
-  const isSingle = isMatrix(value) && value.rows * value.cols === 1;
-  switch (kind) {
-    case 'number':
-      if (isSingle) return entriesOf(value)[0];
-      return Array.isArray(value) && value.length === 1 ? value[0] : value;
-    case 'numbers':
-      if (isVector(value)) return entriesOf(value);
-      return isNumber(value) || isComplex(value) ? [value] : value;
-    case 'matrices':
-      // In JSON, as in JavaScript, the outer array counts the steps even if it holds flat arrays.
-      if (isJson && isMatrix(value)) return value.toArray().map(asMatrix);
-      return (Array.isArray(value) ? value : [value]).map(asMatrix);
-    case 'other':
-      return value;
-    default:
-      return asMatrix(value);
-  }
-}
-
-/** MATLAB's [] and JSON's null stand for a field that is left out. */
-const isAbsent = (value: Value): boolean =>
-  value === null ||
-  (Array.isArray(value) && value.length === 0) ||
-  (isMatrix(value) && value.rows === 0 && value.cols === 0);
 
 export class Gathering {
   readonly warnings: Warning[] = [];
@@ -145,6 +95,7 @@ export class Gathering {
     for (const file of this.files) this.searchStructs(file);
     this.requireFields();
     for (const file of this.files) this.noteNearMisses(file);
+    this.repeatConstants();
 
     const problemOf = (read: (found: Found) => unknown): Record<string, unknown> =>
       Object.fromEntries([...this.found].map(([name, found]) => [name, read(found)]));
@@ -157,7 +108,6 @@ export class Gathering {
         throw error;
       }
     };
-    // SciPy saves a 1-D array as a row, and a table may have a vector on one line or on many.
     const stored = problemOf(({ value }) => value);
     const flat = problemOf(({ value, flat }) => flat ?? value);
     const hasVectors = [...this.found.values()].some((found) => found.flat);
@@ -186,13 +136,12 @@ export class Gathering {
       return;
     }
     const value = shaped(read, kind, file.isJson);
-    const hasVectors = Array.isArray(value) ? value.some(isVector) : isVector(value);
-    const flatten = kind === 'other' && isVector(value) ? entriesOf : flattened;
     const { doubt } = variable;
     this.found.set(name, {
       origin,
       value,
-      flat: hasVectors && !file.isJson ? flatten(value as AnyMatrix) : undefined,
+      flat: file.isJson ? undefined : loosened(value, kind),
+      isConstant: kind === 'matrices' && !Array.isArray(read) && (value as unknown[]).length === 1,
       doubt: doubt && { ...doubt, read: () => shaped(doubt.read(), kind, false) },
     });
   }
@@ -288,6 +237,21 @@ export class Gathering {
     throw invalid(
       `${missing.join(', ')} ${missing.length > 1 ? 'are' : 'is'} missing for ${this.recipe.name}${holdings.join('')}`,
     );
+  }
+
+  /** One matrix beside lists of them holds at every step. */
+  private repeatConstants(): void {
+    const { fields } = this.recipe;
+    const lists = [...this.found].filter(([name]) => fields[name].kind === 'matrices');
+    const period = Math.max(1, ...lists.map(([, { value }]) => (value as unknown[]).length));
+    const repeated = (list: unknown): unknown => list && Array(period).fill((list as unknown[])[0]);
+    for (const [, found] of lists) {
+      if (!found.isConstant) continue;
+      const { value, flat, doubt } = found;
+      found.value = repeated(value);
+      found.flat = repeated(flat);
+      found.doubt = doubt && { ...doubt, read: () => repeated(doubt.read()) };
+    }
   }
 
   /** An optional field under another name would be left out without a word. */

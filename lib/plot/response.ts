@@ -152,7 +152,8 @@ export function singularValuePlot(
   options?: SingularValuePlotOptions,
 ): string {
   const { title, peak } = readOptions(options);
-  if (!isRecord(source as unknown)) {
+  const given: unknown = source;
+  if (!isRecord(given)) {
     throw invalid(
       `the system is ${describe(source)}; give { A, B, C }, or the result of frequencyResponse`,
     );

@@ -152,7 +152,10 @@ export function spectrumPlot(
     [stable.length, 'stable'],
     [marginal.length, onBoundary],
     [unstable.length + far.length, 'unstable'],
-    [all.length - finite.length - undefinedCount, 'infinite (not drawn)'],
+    [
+      all.length - finite.length - undefinedCount,
+      `infinite${isDisc ? ' or overflowed' : ''} (not drawn)`,
+    ],
     [undefinedCount, 'undefined (not drawn)'],
   ];
   const parts = counts.filter(([count]) => count > 0).map((part) => part.join(' '));

@@ -1,36 +1,20 @@
 import { spawn, spawnSync } from 'node:child_process';
-import { EventEmitter, once } from 'node:events';
+import { once } from 'node:events';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import * as symplect from 'symplect';
 import { load, loadMatrix, save } from 'symplect/io';
 import { afterEach, describe, expect, it, vi } from 'vitest';
 import { commandOptions, flagName } from '../../lib/cli/arguments';
-import { main } from '../../lib/cli/main';
 import { recipeOf } from '../../lib/core/solver';
 import { seeded } from '../support/random';
 import { root, scratch } from './files/support';
+import { run } from './files/terminal';
 
 const path = scratch();
 const manifest = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
 const bin = join(root, manifest.bin.symplect);
 const { lqr, matrix } = symplect;
-
-/** Runs a command in this process. `onStderr` makes standard error a terminal. */
-async function run(args: string[], onStderr?) {
-  const printed = { stdout: '', stderr: '' };
-  const terminal = Object.assign(new EventEmitter(), {
-    stdout: { write: (text) => (printed.stdout += text) },
-    stderr: {
-      isTTY: Boolean(onStderr),
-      write(text) {
-        printed.stderr += text;
-        onStderr?.(terminal);
-      },
-    },
-  });
-  return { status: await main(args, terminal), ...printed };
-}
 
 const json = async (...args) => {
   const { status, stdout, stderr } = await run([...args, '--json']);
@@ -69,6 +53,23 @@ describe('the problem', () => {
   it('may have a file for each step of a period', async () => {
     const { eigenvalues } = await json('periodicSchur', 'factors=2', 'factors=8', 'signs=[1 -1]');
     expect(eigenvalues).toEqual([{ re: 0.25, im: 0 }]);
+  });
+
+  it('may give one matrix for all the steps', async () => {
+    const typed = symplect.periodicDare({ A: [1, 2], B: [1, 1], Q: [3, 3], R: [1, 1] });
+    const { X } = await json('periodicDare', 'A=1', 'A=2', 'B=1', 'Q=3', 'R=1');
+    expect(X).toEqual(typed.X.map((x) => x.toArray()));
+  });
+
+  it('may give complex numbers, alone or in a list', async () => {
+    const rotation = '[0 1; -1 0]';
+    expect((await json('perfectShiftStep', `H=${rotation}`, 'eigenvalue=1i')).perfect).toBe(true);
+    const { residual } = await json(
+      'schurFromEigenvalues',
+      `A=${rotation}`,
+      'eigenvalues=[1i -1i]',
+    );
+    expect(residual).toBeLessThan(1e-15);
   });
 
   it('may give an operator as its matrix', async () => {
@@ -149,6 +150,7 @@ it('saves the result, a field of it, and its plot', async () => {
 it.each([
   [['dlqr', plant], /2 stable[^]*unit circle/],
   [['dlqr', plant, '--boundary', 'imaginaryAxis'], /stability boundary/],
+  [['schur', 'A=0.5', '--select', 'insideUnitCircle'], /1 stable[^]*unit circle/],
   [['hinfNorm', 'A=-1', 'B=2', 'C=5'], /peak 10 \(20 dB\) at the frequency 0</],
   [['frequencyResponse', 'A=-3', 'B=1', 'C=5', 'frequencies=[4, 9]'], /largest sample 1 /],
   [['periodicHankelSingularValues', 'A=0.5', 'B=1', 'C=3'], /1 value, from 4 down to 4/],
@@ -166,6 +168,7 @@ it.each([
   [2, ['lqr', plant, path('gain.csv', '1')], /gain\.csv: its matrix has no name/],
   [2, ['lqr', plant, `B=${path('bad.csv', '1\nx\n')}`], /bad\.csv, line 2: /],
   [2, ['lqr', plant, 'R=[pi 1]'], /"pi" is not a number/],
+  [2, ['lqr', plant, 'R=1,5'], /write a fraction with a point/],
   [2, ['lqr', plant, 'Z=1'], /lqr has no field Z/],
   [2, ['lqr', plant, 'R=1', 'R=2'], /R is given 2 times/],
   [2, ['lqr', plant, '--metod', 'qz'], /no option --metod.* Did you mean --method\?/],

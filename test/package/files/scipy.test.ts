@@ -21,7 +21,7 @@ describe.skipIf(!hasScipy)('with SciPy and NumPy', () => {
   beforeAll(() => python('write_samples.py', path()));
 
   it.each(['plain.mat', 'compressed.mat'])('%s has its variables', (name) => {
-    const variables = load<Record<string, never>>(path(name));
+    const variables = load(path(name));
     const { sparse, complexSparse, ...dense } = variables;
     expect(dense).toStrictEqual({
       ...{ A, Z, single: A, narrow: A, wide: A, steps, dt: 0.1, note: 'größer' },

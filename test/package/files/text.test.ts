@@ -113,7 +113,8 @@ describe('a table', () => {
     ['0\n0,5\n', /line 2: .* for decimal commas, set the option decimal/],
     [',b\n5,1\n7,2\n', /line 1: the header has no name for the first column/],
     ['a,b\n', /line 1: .* no row has only numbers/],
-    ['\n', /has no numbers/],
+    ['\n', /the file is empty/],
+    ['# A\n', /has no numbers/],
   ])('%j is refused with its line', (contents, message) => {
     expectFailure(() => rowsOf(contents), 'INVALID_INPUT', RegExp(`^a\\.csv.*${message.source}`));
   });
@@ -130,7 +131,7 @@ describe('JSON', () => {
       [3, 4],
     ]);
     expect(read(text)).toEqual({ A, g: [-Infinity, NaN, Infinity] });
-    expect(read(utf16(text))).toEqual(read(text));
+    expect(load(utf16(text))).toEqual(read(text));
   });
 
   it('keeps any name as a plain field', () => {

@@ -14,6 +14,7 @@ export interface CyclicPencil {
   E?: readonly AnyMatrixInput[];
 }
 
+/** The result of {@link cyclicPencilEigenvalues}. */
 export interface CyclicPencilEigenvalues {
   /** All nK of them: the K roots of the first multiplier, then those of the second, and so on. */
   eigenvalues: Complex[];
@@ -24,6 +25,7 @@ export interface CyclicPencilEigenvalues {
   warnings: Warning[];
 }
 
+/** The result of {@link cyclicPencilRegularity}. */
 export interface CyclicPencilRegularity {
   /** False if, to working precision, the determinant vanishes for every λ. */
   regular: boolean;
@@ -43,6 +45,7 @@ export interface TwoPointBvpProblem extends CyclicPencil {
   g?: AnyMatrixInput;
 }
 
+/** The result of {@link twoPointBvp}. */
 export interface TwoPointBvpSolution {
   /** The K + 1 states, as columns. */
   x: AnyMatrix[];

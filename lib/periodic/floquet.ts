@@ -16,6 +16,7 @@ import { productFields, readSystem } from './product';
 /** In the order of `FloquetForm` in native/periodic/floquet.h. */
 const forms = ['auto', 'real', 'complex', 'doubled'] as const;
 
+/** The product A_{K−1} ⋯ A_0. */
 export interface ProductRootProblem {
   /** The square A_k in time order. */
   factors: readonly AnyMatrixInput[];
@@ -27,6 +28,7 @@ export interface FloquetProblem extends ProductRootProblem {
   E?: readonly AnyMatrixInput[];
 }
 
+/** How the ranks of the factors are decided. */
 export interface FloquetRankOptions {
   /**
    * Singular values up to this share of a factor's Frobenius norm count as zero. By default it is
@@ -35,6 +37,7 @@ export interface FloquetRankOptions {
   tolerance?: number;
 }
 
+/** The options of {@link floquetTransform}. */
 export interface FloquetOptions extends FloquetRankOptions {
   /**
    * Over an even period a negative multiplier leaves a real system without a real transform, unless
@@ -44,6 +47,7 @@ export interface FloquetOptions extends FloquetRankOptions {
   form?: (typeof forms)[number];
 }
 
+/** The options of {@link productRoot}. */
 export interface ProductRootOptions extends FloquetRankOptions {
   /** As for {@link floquetTransform}: by default a real product has a real root if it can. */
   form?: 'auto' | 'real' | 'complex';
@@ -64,6 +68,7 @@ export interface FloquetRankMismatch {
   message: string;
 }
 
+/** The Jordan structure if a transform exists, and else the ranks that rule it out. */
 export type FloquetExistence = { warnings: Warning[] } & (
   ({ exists: true } & FloquetJordanStructure) | { exists: false; mismatch: FloquetRankMismatch }
 );
@@ -96,6 +101,7 @@ export type FloquetTransform =
   | ({ real: true } & FloquetTransformOf<Matrix>)
   | ({ real: false } & FloquetTransformOf<ComplexMatrix>);
 
+/** A matrix whose K-th power is the product; `real` gives its field. */
 export type ProductRoot = {
   /** ‖rootᴷ − Π‖ / ‖Π‖, as computed. */
   residual: number;

@@ -8,6 +8,7 @@ import { defineSolver, type Solver } from '../core/solver';
 import { NativeCall } from '../core/wire';
 import { entryBelow } from './product';
 
+/** A Hessenberg matrix and the eigenvalue to be deflated. */
 export interface PerfectShiftProblem {
   /** Upper Hessenberg. */
   H: AnyMatrixInput;
@@ -17,6 +18,7 @@ export interface PerfectShiftProblem {
   vector?: AnyMatrixInput;
 }
 
+/** The options of {@link perfectShiftStep}. */
 export interface PerfectShiftOptions {
   /** Scale H until the tail of the eigenvector is accurate too. The default is true. */
   balance?: boolean;
@@ -43,6 +45,7 @@ export interface PerfectShiftStep {
   warnings: Warning[];
 }
 
+/** A Hessenberg matrix with an approximate eigenvalue and eigenvector. */
 export interface PerfectShiftCertificateProblem extends PerfectShiftProblem {
   /** The eigenvector to be judged. */
   vector: AnyMatrixInput;
@@ -59,6 +62,7 @@ export interface PerfectShiftCertificate {
   warnings: Warning[];
 }
 
+/** A matrix, and eigenvalues of it that are known. */
 export interface GivenEigenvaluesProblem {
   /** Any square matrix. */
   A: AnyMatrixInput;

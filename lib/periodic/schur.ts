@@ -28,6 +28,7 @@ export interface PeriodicHessenberg {
   warnings: Warning[];
 }
 
+/** The options of {@link periodicSchur} and {@link orderedPeriodicSchur}. */
 export interface PeriodicSchurOptions {
   /** The eigenvalues to move to the top. They keep their order, and so do the others. */
   select?: EigenvalueSelection;
@@ -53,12 +54,13 @@ export interface PeriodicSchur extends ProductSpectrum {
 export interface PeriodicSchurForm {
   /** Upper triangular, except that any one of them may have 2×2 diagonal blocks. */
   T: readonly AnyMatrixInput[];
-  /** The bases to be updated. The default is the identity. */
+  /** The unitary bases to be updated. The default is the identity. */
   Q?: readonly AnyMatrixInput[];
   /** 1 or −1 for each factor. The default is 1 for all. */
   signs?: ArrayLike<number>;
 }
 
+/** The result of {@link periodicEigenvalues}. */
 export interface PeriodicEigenvalues extends ProductSpectrum {
   warnings: Warning[];
 }

@@ -12,6 +12,7 @@ import { productFields, type ProductProblem, readChain } from './product';
 const methods = ['bidiagonal', 'jacobi'] as const;
 const refinements = ['auto', 'always', 'never'] as const;
 
+/** The options of {@link productSvd}. */
 export interface ProductSvdOptions {
   /** Implicit bidiagonalization, which is the default, or Jacobi's method, which is slower. */
   method?: (typeof methods)[number];
@@ -64,11 +65,13 @@ export interface HkSvd {
   warnings: Warning[];
 }
 
+/** Ax ≈ b, with the weight H⁺ on the errors and K on x. */
 export interface WeightedLeastSquaresProblem extends HkProblem {
   /** A vector, or several as columns. */
   b: AnyMatrixInput;
 }
 
+/** The result of {@link weightedLeastSquares}. */
 export interface WeightedLeastSquares {
   /** A column for each of b. */
   x: AnyMatrix;

@@ -14,7 +14,7 @@ Branch choose_branch(const Scaled *eigenvalues, Index count, Field field) {
     for (Index i = 0; i < count; i++) {
       double angle = argument_of(eigenvalues[i].mantissa), from_axis = PI - fabs(angle);
       if (field == COMPLEX && angle > 0) from_axis = -from_axis;
-      clear &= fabs(from_axis - offset) > 0.5 * spacing;
+      if (fabs(from_axis - offset) <= 0.5 * spacing) clear = false;
     }
   }
   return (Branch){field, field == COMPLEX ? offset - PI : PI - offset};

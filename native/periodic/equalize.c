@@ -142,6 +142,10 @@ static void take_roots(Job *job, Work *w, Index period, bool doubled) {
   Index n = once.order;
   Scaled *eigenvalues = NEW(job, Scaled, n);
   schur_form_eigenvalues(&once, eigenvalues);
+  for (Index i = w->nilpotent; i < n; i++)
+    if (scaled_is_zero(eigenvalues[i]) || !isfinite(c_abs1(eigenvalues[i].mantissa)))
+      fail(job, NO_CONVERGENCE,
+           "a step of the system overflows or underflows; scale the data nearer to 1");
   bool paired = !is_complex(w->a) && period % 2 == 0 && !doubled;
   Branch branch = paired
                       ? principal_real_branch()

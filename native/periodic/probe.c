@@ -16,12 +16,17 @@ static void apply_factor(Job *job, const PeriodicProduct *p, Index k, Matrix x, 
 }
 
 // The unit vector has entries of like size and irregular sign, so ‖ΔA x‖ ≈ ‖ΔA‖_F / √n.
+static Matrix new_irregular_vector(Job *job, Index n) {
+  Matrix x = new_matrix(job, n, 1, REAL);
+  for (Index i = 0; i < n; i++) AT(x, i, 0) = cos((double)(i * i) + 0.5);
+  scale_matrix(1 / frobenius_norm(job, x), x);
+  return x;
+}
+
 Probe new_probe(Job *job, const PeriodicProduct *p) {
   Field field = field_of(p->factors[0]);
-  Probe probe = {new_matrix(job, p->order, 1, REAL), new_matrix(job, p->order, p->period, field),
+  Probe probe = {new_irregular_vector(job, p->order), new_matrix(job, p->order, p->period, field),
                  new_factor_norms(job, p)};
-  for (Index i = 0; i < p->order; i++) AT(probe.vector, i, 0) = cos((double)(i * i) + 0.5);
-  scale_matrix(1 / frobenius_norm(job, probe.vector), probe.vector);
   Matrix scratch = new_uninitialized(job, p->order, 2, field);
   for (Index k = 0; k < p->period; k++)
     apply_factor(job, p, k, probe.vector, scratch, column(probe.images, k));
@@ -41,4 +46,14 @@ double probed_residual(Job *job, Probe probe, const PeriodicProduct *p) {
     worst = larger(worst, error);
   }
   return sqrt((double)p->order) * worst;
+}
+
+double probed_unitarity(Job *job, Matrix q) {
+  Mark start = mark(job);
+  Matrix x = new_irregular_vector(job, q.cols);
+  Matrix back = new_product(job, ADJOINT, q, PLAIN, new_product(job, PLAIN, q, PLAIN, x));
+  add_scaled(job, -1, x, back);
+  double error = sqrt((double)q.cols) * frobenius_norm(job, back);
+  release(job, start);
+  return error;
 }

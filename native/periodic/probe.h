@@ -14,3 +14,6 @@ Probe new_probe(Job *job, const PeriodicProduct *p);
 
 // About the largest ‖ΔA_k‖_F / ‖A_k‖_F by which the factors have changed.
 double probed_residual(Job *job, Probe probe, const PeriodicProduct *p);
+
+// About ‖QᴴQ − I‖_F, likewise.
+double probed_unitarity(Job *job, Matrix q);

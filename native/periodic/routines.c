@@ -9,6 +9,7 @@
 
 static void put_form(Job *job, Call *call, const PeriodicProduct *p, Probe probe) {
   double residual = probed_residual(job, probe, p);
+  if (residual > 1e-10) warn(job, "INACCURATE", "the form holds only to %.1e", residual);
   put_matrices(call, p->factors, p->period);
   put_matrices(call, p->bases, p->period);
   put_number(call, residual);
@@ -67,7 +68,13 @@ static void take_bases(Job *job, Call *call, PeriodicProduct *p) {
   }
   if (take_list(call) != p->period) fail(job, INVALID_INPUT, "each factor needs a basis");
   p->bases = NEW(job, Matrix, p->period);
-  for (Index k = 0; k < p->period; k++) p->bases[k] = take_matrix(call, p->order, p->order);
+  for (Index k = 0; k < p->period; k++) {
+    p->bases[k] = take_matrix(call, p->order, p->order);
+    double error = probed_unitarity(job, p->bases[k]);
+    if (!(error <= 1e-10 * (double)p->order))
+      fail(job, NOT_STRUCTURED,
+           "Q[%td] is not unitary: ‖QᴴQ − I‖ is about %.1e; give the Q of periodicSchur", k, error);
+  }
   unify_fields(job, p->factors, p->period,
                unify_fields(job, p->bases, p->period, field_of(p->factors[0])));
 }

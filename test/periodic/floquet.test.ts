@@ -248,3 +248,10 @@ test('descriptor systems without a transform, and the tolerance', () => {
   expect(floquetExistence({ factors }).exists).toBe(false);
   expect(floquetExistence({ factors }, { tolerance: 1e-8 }).exists).toBe(true);
 });
+
+test('steps that leave the range of double are refused', () => {
+  const random = seeded(11);
+  const sized = (size) => la.scale(size, mild(random, 4, false));
+  const problem = { factors: [sized(1), sized(1e-300)], E: [sized(1e-315), sized(1e150)] };
+  expectFailure(() => floquetTransform(problem), 'NO_CONVERGENCE', /scale the data/);
+});

@@ -338,6 +338,7 @@ test('bad input names the factor', () => {
     'NOT_STRUCTURED',
     /T\[1\]\[1\]\[0\]/,
   );
+  expectFailure(() => orderedPeriodicSchur({ T: [two], Q: [full] }), 'NOT_STRUCTURED', /Q\[0\]/);
   const hessenberg = la.build(3, 3, (i, j) => +(i <= j + 1));
   expectFailure(() => orderedPeriodicSchur({ T: [hessenberg] }), 'NOT_STRUCTURED', /two rows/);
 });

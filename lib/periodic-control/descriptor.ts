@@ -17,6 +17,7 @@ import {
   systemOf,
 } from './sequences';
 
+/** What {@link periodicStructure} finds in a regular system. */
 export interface RegularPeriodicStructure {
   /** The equations determine the states. */
   regular: true;
@@ -51,6 +52,7 @@ export interface PeriodicSplittingProblem {
   C?: MatrixSequenceInput;
 }
 
+/** The result of {@link periodicCausalSplitting}. */
 export interface PeriodicCausalSplitting {
   /** The part that runs forward in time. Its E_k are nonsingular. */
   causal: PeriodicMatrices;

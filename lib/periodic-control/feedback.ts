@@ -15,6 +15,7 @@ import {
   systemFields,
 } from './sequences';
 
+/** The options of {@link periodicDeadbeat}. */
 export interface PeriodicDeadbeatOptions extends PeriodicRankOptions {
   /**
    * `'subspaces'`, the default, takes the fewest steps, and for those the least gains. `'riccati'`
@@ -23,6 +24,7 @@ export interface PeriodicDeadbeatOptions extends PeriodicRankOptions {
   method?: 'subspaces' | 'riccati';
 }
 
+/** The result of {@link periodicDeadbeat}. */
 export interface PeriodicDeadbeat {
   /** The control is u_k = −K_k x_k. */
   K: AnyMatrix[];
@@ -44,6 +46,7 @@ export interface PeriodicPlacementProblem extends PeriodicInputSystem {
   poles: ArrayLike<number | Complex>;
 }
 
+/** The result of {@link periodicPolePlacement}. */
 export interface PeriodicPlacement {
   /** The control is u_k = −K_k x_k. */
   K: AnyMatrix[];

@@ -20,11 +20,13 @@ import {
   systemFields,
 } from './sequences';
 
+/** A periodic Lyapunov equation. The system need not be stable. */
 export interface PeriodicLyapunovProblem extends PeriodicDynamics {
   /** `Q[k]` is Hermitian: of order n_{k+1} in the forward equation, and n_k in the reverse one. */
   Q: MatrixSequenceInput;
 }
 
+/** The options of {@link periodicLyapunov}. */
 export interface PeriodicLyapunovOptions {
   /** `'forward'`, the default, gives covariances; `'reverse'` gives costs. */
   direction?: 'forward' | 'reverse';
@@ -38,6 +40,7 @@ export interface PeriodicLyapunovCholeskyProblem extends PeriodicDynamics {
   C?: MatrixSequenceInput;
 }
 
+/** A periodic Sylvester equation, whose unknown X_k is n_k×p_k. */
 export interface PeriodicSylvesterProblem {
   /** `A[k]` is n_{k+1}×n_k. */
   A: MatrixSequenceInput;
@@ -47,6 +50,7 @@ export interface PeriodicSylvesterProblem {
   C: MatrixSequenceInput;
 }
 
+/** The solution of a periodic Lyapunov or Sylvester equation. */
 export interface PeriodicLinearSolution {
   /** `X[k]` belongs to the time k. */
   X: AnyMatrix[];
@@ -55,6 +59,7 @@ export interface PeriodicLinearSolution {
   warnings: Warning[];
 }
 
+/** The result of {@link periodicLyapunovCholesky}. */
 export interface PeriodicLyapunovCholeskyFactors {
   /** Upper triangular with a real diagonal ≥ 0, and X_k = R_kᴴR_k. */
   R: AnyMatrix[];

@@ -38,6 +38,7 @@ export interface PeriodicStaircase extends PeriodicMatrices {
   warnings: Warning[];
 }
 
+/** What the input of a periodic system can do. */
 export interface PeriodicReachability {
   /** Every state can be reached, at every time. */
   reachable: boolean;
@@ -55,6 +56,7 @@ export interface PeriodicReachability {
   warnings: Warning[];
 }
 
+/** What the output of a periodic system shows. */
 export interface PeriodicObservability {
   /** The outputs determine the state, at every time. */
   observable: boolean;

@@ -52,6 +52,7 @@ export interface PeriodicGramians {
   warnings: Warning[];
 }
 
+/** How much each balanced state contributes to the map from inputs to outputs. */
 export interface PeriodicHankelSingularValues {
   /** For each time, one value for each causal state, descending. */
   causalValues: number[][];

@@ -43,6 +43,7 @@ export interface PeriodicKalmanProblem extends PeriodicOutputSystem {
  */
 export type PeriodicRiccatiMethod = 'doubling' | 'collapse' | 'qz';
 
+/** The options of {@link periodicDare} and {@link periodicKalmanFilter}. */
 export interface PeriodicRiccatiOptions {
   /** The default, `'auto'`, tries the fastest method first and falls back on the others. */
   method?: 'auto' | PeriodicRiccatiMethod;
@@ -72,6 +73,7 @@ export interface PeriodicRiccatiEvidence {
   warnings: Warning[];
 }
 
+/** The result of {@link periodicDare}. */
 export interface PeriodicDareSolution extends PeriodicRiccatiEvidence {
   /** The stabilizing solution: the least cost from time k on is (E_{k−1}x_k)ᴴ X_k (E_{k−1}x_k). */
   X: AnyMatrix[];
@@ -79,6 +81,7 @@ export interface PeriodicDareSolution extends PeriodicRiccatiEvidence {
   K: AnyMatrix[];
 }
 
+/** The result of {@link periodicKalmanFilter}. */
 export interface PeriodicKalmanSolution extends PeriodicRiccatiEvidence {
   /** The covariance of x_k − x̂_k, where x̂_k is the prediction from the outputs before time k. */
   P: AnyMatrix[];

@@ -30,6 +30,7 @@ export interface PeriodicOutputSystem extends PeriodicDynamics {
   C: MatrixSequenceInput;
 }
 
+/** The option of the periodic solvers that decide ranks. */
 export interface PeriodicRankOptions {
   /** Singular values up to this times the norm of their matrix count as zero. The default is 1e-11. */
   rankTolerance?: number;

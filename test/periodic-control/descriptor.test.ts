@@ -250,6 +250,12 @@ test('the number of equations may vary apart from that of the states', () => {
   expect(sequenceError(responses(balanced), responses({ causal, noncausal }))).toBeLessThan(1e-11);
 });
 
+test('an E that counts as zero beside the others is worth a warning', () => {
+  const split = periodicCausalSplitting({ A: [0.5, 0.5], E: [1e-150, 1] });
+  expect(split.index).toBe(1);
+  expect(codes(split)).toEqual(['LARGE_RESIDUAL']);
+});
+
 test('a singular system is reported', () => {
   const { system } = disguised(
     { A: [diagonal([1, 0]), identity(2)], E: [identity(2), diagonal([1, 0])] },

@@ -158,6 +158,17 @@ test.each([false, true])('badly scaled states (with E: %s)', (withE) => {
   ).toBeLessThan(1e-11);
 });
 
+test.each([2 ** -1010, 2 ** 1010])('the factors scale with B, by %d', (size) => {
+  const { A, B } = randomSystem(seeded(8), [3, 3], { gain: 0.3 });
+  const { R } = periodicLyapunovCholesky({ A, B: B.map((b) => scale(size, b)) });
+  expect(
+    sequenceError(
+      R.map((r) => scale(1 / size, r)),
+      periodicLyapunovCholesky({ A, B }).R,
+    ),
+  ).toBeLessThan(1e-14);
+});
+
 test('a factor keeps what its square would lose', () => {
   const random = seeded(6);
   const { system, right } = disguised(

@@ -43,7 +43,9 @@ PeriodicSystem take_periodic_system(Job *job, Call *call, bool rectangular_e) {
 }
 
 void put_sequence(Job *job, Call *call, const Matrix *sequence, Index period) {
-  if (isinf(largest_norm(job, sequence, period)))
+  double largest = largest_norm(job, sequence, period);
+  if (largest > 0) warn_of_lost_digits(job, error_of_underflow(largest));
+  if (isinf(largest))
     fail(job, NO_SOLUTION, "the result is beyond the range of double; scale the data nearer to 1");
   if (sequence)
     put_matrices(call, sequence, period);
@@ -55,4 +57,12 @@ void put_multipliers(Job *job, Call *call, Multipliers m) {
   Complex *values = NEW(job, Complex, m.count);
   for (Index i = 0; i < m.count; i++) values[i] = scaled_value(m.values[i]);
   put_complex_numbers(call, values, m.count);
+}
+
+void put_residual(Job *job, Call *call, double residual) {
+  if (residual > NOTABLE_ERROR)
+    warn(job, "LARGE_RESIDUAL",
+         "the result has the relative residual %.1e; scale the steps to like sizes, nearer to 1",
+         residual);
+  put_number(call, residual);
 }

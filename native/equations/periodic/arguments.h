@@ -18,8 +18,12 @@ static inline bool has_shape(Matrix a, Index rows, Index cols) {
   return a.rows == rows && a.cols == cols;
 }
 
-// As put_matrices, with NULL as undefined. Fails if an entry has overflowed.
+// As put_matrices, with NULL as undefined. Fails if an entry has overflowed, and warns if the
+// largest has underflowed.
 void put_sequence(Job *job, Call *call, const Matrix *sequence, Index period);
 
 // Their plain values.
 void put_multipliers(Job *job, Call *call, Multipliers m);
+
+// As put_number, with a warning if the residual is large.
+void put_residual(Job *job, Call *call, double residual);

@@ -154,7 +154,7 @@ static void make_triangular(Job *job, CoreSchur *f) {
   periodic_qz(job, &f->core, SCHUR_FORM, f->multipliers);
 }
 
-static Step new_step(Job *job, const CoreSchur *f, Index k, Matrix b) {
+static Step new_step(Job *job, const CoreSchur *f, Index k, Matrix b, int exponent) {
   Index n = f->core.order;
   Field field = field_of(core_a(f, k));
   Step step = {.w = new_uninitialized(job, n, max_index(1, min_index(n, b.cols)), field),
@@ -162,6 +162,8 @@ static Step new_step(Job *job, const CoreSchur *f, Index k, Matrix b) {
                .now = new_matrix(job, n, 1, field),
                .next = new_matrix(job, n, 1, field)};
   Mark start = mark(job);
+  b = new_copy(job, b);
+  scale_by_power_of_two(-exponent, b);
   compress_factor(
       job, new_product(job, ADJOINT, row_range(equation_basis(f, k), 0, b.rows), PLAIN, b), step.w);
   release(job, start);
@@ -191,10 +193,14 @@ Matrix *periodic_lyapunov_factor(Job *job, PeriodicSystem s) {
   make_triangular(job, &form);
   job->stage = whole;
   Hammarling h = {&form, s.period, NEW(job, Step, s.period), NEW(job, CyclicEquation, s.period)};
-  for (Index k = 0; k < s.period; k++) h.steps[k] = new_step(job, &form, k, s.b[k]);
+  int exponent =
+      exponent_of(largest_norm(job, s.b, s.period)); // so that what vanishes is negligible
+  for (Index k = 0; k < s.period; k++) h.steps[k] = new_step(job, &form, k, s.b[k], exponent);
   for (Index i = form.core.order - 1; i >= 0; i--) find_column(job, &h, i);
-  for (Index k = 0; k < s.period; k++)
+  for (Index k = 0; k < s.period; k++) {
     transform_back(job, state_basis(&form, k), h.steps[k].u, u[k]);
+    scale_by_power_of_two(exponent, u[k]);
+  }
   release(job, start);
   if (!isfinite(largest_norm(job, u, s.period)))
     fail(job, NO_SOLUTION, "the solution is beyond the range of double; scale the data");

@@ -114,6 +114,7 @@ double circle_tolerance(PeriodicSystem s) {
 }
 
 Spelled spell_multiplier(Scaled multiplier) {
+  if (scaled_is_indeterminate(multiplier)) return (Spelled){"0/0"};
   if (multiplier.exponent < 1000) return spell_eigenvalue(scaled_value(multiplier), 0);
   double digits = scaled_log2(multiplier) * log10(2), whole = floor(digits);
   Spelled spelled;

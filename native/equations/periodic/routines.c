@@ -37,7 +37,7 @@ static PeriodicRiccatiOptions take_riccati_options(Call *call) {
 static void put_evidence(Job *job, Call *call, const PeriodicRiccatiSolution *solution) {
   put_multipliers(job, call, solution->multipliers);
   put_number(call, 1 - spectral_radius(solution->multipliers));
-  put_number(call, solution->residual);
+  put_residual(job, call, solution->residual);
   put_number(call, solution->error);
   put_number(call, solution->method);
   put_number(call, solution->refinements);
@@ -104,7 +104,7 @@ static void run_lyapunov(Job *job, Call *call) {
   PeriodicSolution solution = periodic_lyapunov(job, s, q);
   if (reverse) solution.x = conjugate_in_reverse(job, solution.x, s.period, BY_TIME);
   put_sequence(job, call, solution.x, s.period);
-  put_number(call, solution.residual);
+  put_residual(job, call, solution.residual);
 }
 
 // Replaces U by the upper triangular R with RᴴR = UUᴴ.
@@ -132,7 +132,7 @@ static void run_lyapunov_cholesky(Job *job, Call *call) {
     scale_lines(NULL, u[k], d.right[k]);
   }
   put_sequence(job, call, reverse ? conjugate_in_reverse(job, u, s.period, BY_TIME) : u, s.period);
-  put_number(call, residual);
+  put_residual(job, call, residual);
 }
 
 // A_kX_kB_k − X_{k+1} + C_k = 0.
@@ -182,7 +182,7 @@ static void run_sylvester(Job *job, Call *call) {
                               : varying ? solve_transposed(job, s, b, c)
                                         : solve_one_sided(job, s, b, c);
   put_sequence(job, call, solution.x, s.period);
-  put_number(call, solution.residual);
+  put_residual(job, call, solution.residual);
 }
 
 const Routine periodic_equation_routines[] = {

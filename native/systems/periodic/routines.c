@@ -55,7 +55,7 @@ static void run_staircase(Job *job, Call *call) {
   put_sequence(job, call, form.z, s.period);
   put_sequence(job, call, form.v, s.period);
   put_levels(job, call, s, &form);
-  put_number(call, transformation_residual(job, given, reduced));
+  put_residual(job, call, transformation_residual(job, given, reduced));
 }
 
 // Observability is the reachability of the dual system, whose states are the equations.
@@ -106,7 +106,7 @@ static void run_deadbeat(Job *job, Call *call) {
   put_gains(job, call, d, deadbeat.gains, s.period);
   put_number(call, (double)deadbeat.steps);
   put_multipliers(job, call, reached);
-  put_number(call, deadbeat.residual);
+  put_residual(job, call, deadbeat.residual);
 }
 
 static void run_pole_placement(Job *job, Call *call) {
@@ -165,7 +165,7 @@ static void run_splitting(Job *job, Call *call) {
   put_products(job, call, parts.left_completion, parts.causal.left, s.period);
   put_products(job, call, parts.causal.right, parts.right_completion, s.period);
   put_number(call, (double)descriptor_index(&parts));
-  put_number(call, transformation_residual(job, s, both));
+  put_residual(job, call, transformation_residual(job, s, both));
 }
 
 static Splitting take_split_system(Job *job, Call *call) {
@@ -203,24 +203,25 @@ static void run_gramians(Job *job, Call *call) {
   GramianFactors causal = causal_factors(job, &parts), noncausal = noncausal_factors(job, &parts);
   put_gramians(job, call, parts.causal, causal);
   put_gramians(job, call, parts.noncausal, noncausal);
-  put_number(call, larger(causal.residual, noncausal.residual));
+  put_residual(job, call, larger(causal.residual, noncausal.residual));
 }
 
-static void put_hankel_values(Call *call, const Hankel *causal, const Hankel *noncausal) {
+static void put_hankel_values(Job *job, Call *call, const Hankel *causal, const Hankel *noncausal) {
   for (int part = 0; part < 2; part++) {
     const Hankel *h = part == 0 ? causal : noncausal;
     PeriodicSystem s = h->part.system;
+    warn_of_lost_digits(job, h->largest > 0 ? error_of_underflow(h->largest) : 0);
     put_list(call, s.period);
     for (Index k = 0; k < s.period; k++) put_numbers(call, h->svds[k].values, states_at(s, k));
   }
-  put_number(call, larger(causal->factors.residual, noncausal->factors.residual));
+  put_residual(job, call, larger(causal->factors.residual, noncausal->factors.residual));
 }
 
 static void run_hankel_values(Job *job, Call *call) {
   Splitting parts = take_split_system(job, call);
   Hankel causal = find_hankel_values(job, &parts, true, VALUES_ONLY);
   Hankel noncausal = find_hankel_values(job, &parts, false, VALUES_ONLY);
-  put_hankel_values(call, &causal, &noncausal);
+  put_hankel_values(job, call, &causal, &noncausal);
 }
 
 static TruncationLimits take_limits(Job *job, Call *call, Index period) {
@@ -248,7 +249,7 @@ static void run_truncation(Job *job, Call *call) {
   put_counts(job, call, t.causal_orders, period);
   put_counts(job, call, t.noncausal_orders, period);
   put_number(call, t.error_bound);
-  put_hankel_values(call, &causal, &noncausal);
+  put_hankel_values(job, call, &causal, &noncausal);
 }
 
 const Routine periodic_system_routines[] = {

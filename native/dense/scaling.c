@@ -7,10 +7,13 @@ enum { MOST_SWEEPS = 60, MOST_EQUILIBRATIONS = 12 };
 static void scale_plane(const double *rows, Matrix a, const double *cols) {
   for (Index j = 0; j < a.cols; j++) {
     double *x = &AT(a, 0, j), factor = cols ? cols[j] : 1;
-    if (rows)
-      for (Index i = 0; i < a.rows; i++) x[i] = x[i] * rows[i] * factor;
-    else
+    if (!rows)
       for (Index i = 0; i < a.rows; i++) x[i] *= factor;
+    else if (factor > 1e-20 && factor < 1e20)
+      for (Index i = 0; i < a.rows; i++) x[i] = x[i] * rows[i] * factor;
+    else // factors that pull opposite ways must meet first, or the entry could leave the range
+      for (Index i = 0; i < a.rows; i++)
+        x[i] = isnormal(rows[i] * factor) ? x[i] * (rows[i] * factor) : x[i] * rows[i] * factor;
   }
 }
 

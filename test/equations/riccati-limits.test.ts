@@ -197,6 +197,11 @@ describe.each(domains)(
   },
 );
 
+test('a cost of nothing but a cross term has no solution', () => {
+  const problem = { A: -0.39, B: -1.4e8, Q: 1e-150, R: 1.2e-30, S: 3.3e28 };
+  expectFailure(() => dare(problem), 'NO_SOLUTION');
+});
+
 describe('bad input', () => {
   const good = integrators(2);
 

@@ -215,6 +215,7 @@ describe('closed forms, to the last digits', () => {
 
   test('an input that is negligible by 300 orders', () => {
     expectX(care, { A: -1e30, B: 1e-320, Q: 6, R: 1 }, 3e-30);
+    expect(dare({ A: 0.5, B: 1, Q: 3, R: 1e300 }).K.get(0, 0) * 1e300).toBeCloseTo(2, 14);
   });
 
   test('identity data', () => {
@@ -294,6 +295,17 @@ test.each(['auto', 'qz', 'sign'])(
         expect(warnings).toEqual([]);
       }
     }
+  },
+);
+
+test.each([1e-12, 1e-18, 1e-24])(
+  'inputs that cost %f put the slow pole at a zero of the plant',
+  (R) => {
+    const U = seeded(14).unitary(2);
+    const A = multiply(U, shiftMatrix(2), adjoint(U));
+    const { poles, errorEstimate } = lqr({ A, B: multiply(U, [0, 1]), Q: identity(2), R });
+    expect(spectrumError(poles, [-1, -(R ** -0.5)])).toBeLessThan(1e-2);
+    expect(errorEstimate).toBeLessThan(1e-14);
   },
 );
 

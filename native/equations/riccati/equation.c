@@ -70,13 +70,16 @@ static void apply_scalings(Job *job, Equation *eq) {
   release(job, start);
 }
 
-// The square root of a rough size of entry (j, j) of R, or of R + BᴴXB with Q in place of X.
+// The square root of a rough size of entry (j, j) of R, or of R + BᴴXB with what Q or S suggests
+// for X.
 static double root_of_weight(const RiccatiProblem *p, Index j) {
   double root = sqrt(fabs(AT(p->r, j, j)));
   for (Index i = 0; p->domain == DISCRETE && i < p->a.rows; i++) {
     double reach = c_abs1(entry(p->b, i, j)) * sqrt(fabs(AT(p->q, i, i)));
     double inertia = is_present(p->e) ? largest_entry(row(p->e, i)) : 1;
-    if (inertia > 0) root = larger(root, reach / inertia);
+    double cross =
+        is_present(p->s) ? sqrt(c_abs1(entry(p->b, i, j))) * sqrt(c_abs1(entry(p->s, i, j))) : 0;
+    if (inertia > 0) root = larger(root, larger(reach / inertia, cross / sqrt(inertia)));
   }
   if (root == 0) root = sqrt(largest_entry(column(p->r, j)));
   return root > 0 ? root : largest_entry(column(p->b, j));

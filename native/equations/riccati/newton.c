@@ -61,6 +61,11 @@ static double error_after(Step step, double previous_length, const Linearization
          (previous_length < INFINITY ? smaller(predicted, larger(contraction, 1e-3)) : predicted);
 }
 
+// True if the step is so small that K and the residual follow it to first order.
+static bool is_linear(Step step) {
+  return step.size <= 1e-28 || (step.size <= 1e-6 && step.gain_size <= 1e-9);
+}
+
 // Rounds X + N, for a small N that may be absent, and updates K and the residual to first order.
 static void finish(Job *job, const Equation *eq, Iterate *it, Step last, double error,
                    Candidate *candidate) {
@@ -126,7 +131,7 @@ void refine_iterate(Job *job, const Equation *eq, const RiccatiOptions *options,
     // From an unstable loop, Newton's method leads to some other solution.
     if (wants_stability(options) && how->margin < -NEAR_BOUNDARY) break;
     double error = error_after(step, previous, how, options->refine);
-    if (moving && error <= EPSILON && (step.gain_size <= 1e-9 || step.size <= 1e-28)) {
+    if (moving && error <= EPSILON && is_linear(step)) {
       candidate->solution.refinements = steps + 1;
       finish(job, eq, it, step, error, candidate);
       return;

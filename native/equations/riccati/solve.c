@@ -10,6 +10,8 @@
 typedef enum {
   AS_GIVEN,
   SHIFTED,    // for X − αI, whose cost sees every mode and whose weight R + αBᴴB is regular
+  TEMPERED,   // with dearer inputs, where cheap ones spread the poles too far; the gain margin is
+              // infinite
   CORRECTING, // for X − X₀, where X₀ is the best so far
   RESCALED,   // so that the diagonal of X₀ is near 1
   WEIGHTED,   // with a little more Q, which takes eigenvalues off the boundary
@@ -52,6 +54,7 @@ static int plan_trials(const RiccatiProblem *p, const RiccatiOptions *options, T
   } else {
     trials[count++] = (Trial){RICCATI_DOUBLING, AS_GIVEN};
     trials[count++] = (Trial){RICCATI_DOUBLING, SHIFTED};
+    if (p->domain == CONTINUOUS) trials[count++] = (Trial){RICCATI_DOUBLING, TEMPERED};
     trials[count++] = (Trial){RICCATI_QZ, AS_GIVEN};
     trials[count++] = (Trial){RICCATI_QZ, RESCALED};
     trials[count++] = (Trial){RICCATI_DOUBLING, CORRECTING};
@@ -72,6 +75,25 @@ typedef struct {
   Candidate latest, best;
 } Search;
 
+// With a negative R, as when a cost is maximized, the weight is negative too.
+static void add_state_weight(Job *job, RiccatiProblem *p) {
+  bool negative = has_inputs(p) && p->r.rows > 0;
+  for (Index j = 0; negative && j < p->r.rows; j++) negative = AT(p->r, j, j) < 0;
+  p->q = new_copy(job, p->q);
+  add_to_diagonal(c_real((negative ? -1e-10 : 1e-10) * larger(largest_entry(p->q), 1)), p->q);
+}
+
+// Doubling loses twice as many digits as the fast poles have orders over the slow ones.
+static void temper_inputs(Job *job, RiccatiProblem *p) {
+  RiccatiMap form = standard_form(job, p);
+  double excess =
+      sqrt(fabs(inner_product(job, form.g, form.h).re)) / frobenius_norm(job, form.a) / 1e4;
+  if (!(excess > 10 && excess < 1e20)) fail(job, NO_CONVERGENCE, "the inputs are not too cheap");
+  Matrix *weight = has_inputs(p) ? &p->r : &p->g;
+  *weight = new_copy(job, *weight);
+  scale_matrix(pow(excess, has_inputs(p) ? 2 : -2), *weight);
+}
+
 // Runs the method, and leaves its X in the iterate.
 static Estimate estimate(Job *job, const Search *search, Iterate *it) {
   const Equation *eq = search->eq;
@@ -89,12 +111,9 @@ static Estimate estimate(Job *job, const Search *search, Iterate *it) {
     p = around.problem;
     unscaling = around.left;
   } else if (approach == WEIGHTED) {
-    p.q = new_copy(job, p.q);
-    double sign = has_inputs(&p) && eq->inputs > 0 && AT(p.r, 0, 0) < 0 &&
-                          AT(p.r, eq->inputs - 1, eq->inputs - 1) < 0
-                      ? -1
-                      : 1;
-    add_to_diagonal(c_real(sign * 1e-10 * larger(largest_entry(p.q), 1)), p.q);
+    add_state_weight(job, &p);
+  } else if (approach == TEMPERED) {
+    temper_inputs(job, &p);
   }
 
   Estimate found = is_present(search->guess)

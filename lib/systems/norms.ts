@@ -35,7 +35,7 @@ export interface H2Norm {
 
 /** A system, and where to evaluate it. */
 export interface FrequencyResponseProblem extends LinearSystem {
-  /** In radians per unit of time. The default is a logarithmic grid that resolves each resonance. */
+  /** In radians per unit of time. The default is a logarithmic grid that resolves each resonance, with both signs for a complex system. */
   frequencies?: ArrayLike<number>;
 }
 

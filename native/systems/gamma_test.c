@@ -4,6 +4,7 @@
 #include "dense/division.h"
 #include "dense/hermitian_eigen.h"
 #include "dense/scaling.h"
+#include "equations/wording.h"
 #include "hamiltonian/graph_iteration.h"
 #include "hamiltonian/lq_pencil.h"
 #include "hamiltonian/symplectic_unit.h"
@@ -128,16 +129,14 @@ double coupling_at(Job *job, const GammaTest *test, double gamma) {
   return coupling;
 }
 
-// The problem in the state diag(√max(λ, 1))·Vᵀx for X = V·diag(λ)·Vᵀ, where X is at most 1.
-static HalfProblem new_levelled_problem(Job *job, Plant p, Matrix x) {
-  Matrix symmetric = new_copy(job, x);
-  make_hermitian(symmetric);
-  HermitianEigen eigen = hermitian_eigen(job, symmetric, true);
-  for (Index i = 0; i < x.rows; i++)
-    eigen.values[i] = nearest_power_of_two(sqrt(larger(eigen.values[i], 1)));
-  Matrix to = new_op(job, TRANSPOSED, eigen.vectors), from = eigen.vectors;
-  scale_lines(eigen.values, to, NULL);
-  scale_lines(NULL, from, new_reciprocals(job, eigen.values, x.rows));
+// The problem in the state diag(√max(λ, 1))·Vᵀx, for values λ of X along the orthonormal V.
+static HalfProblem new_levelled_problem(Job *job, Plant p, HermitianEigen axes) {
+  Index n = p.a.rows;
+  for (Index i = 0; i < n; i++)
+    axes.values[i] = nearest_power_of_two(sqrt(larger(axes.values[i], 1)));
+  Matrix to = new_op(job, TRANSPOSED, axes.vectors), from = axes.vectors;
+  scale_lines(axes.values, to, NULL);
+  scale_lines(NULL, from, new_reciprocals(job, axes.values, n));
   p.a = new_product(job, PLAIN, to, PLAIN, new_product(job, PLAIN, p.a, PLAIN, from));
   p.b1 = new_product(job, PLAIN, to, PLAIN, p.b1);
   p.b2 = new_product(job, PLAIN, to, PLAIN, p.b2);
@@ -145,26 +144,42 @@ static HalfProblem new_levelled_problem(Job *job, Plant p, Matrix x) {
   return (HalfProblem){p, to, false};
 }
 
+// The relative distance of its solution for γ = ∞ from the known one.
+static double disagreement(Job *job, HalfProblem half, Solution known) {
+  Solution again = solve_half(job, half, INFINITY);
+  if (!is_present(again.x)) return INFINITY;
+  scale_matrix(again.unit / known.unit, again.x);
+  add_scaled(job, -1, known.x, again.x);
+  return largest_entry(again.x) / largest_entry(known.x);
+}
+
 // A mode that is barely within reach makes X large, and rounding errors cost ε‖X‖. In a state that
-// levels X they cost only ε√‖X‖, but the zeros of A are lost, so the result must agree.
+// levels X they cost only ε√‖X‖. A diagonal scaling is tried first, as it keeps the zeros of A.
 static void level_if_large(Job *job, HalfProblem *half, Solution limit) {
+  Index n = limit.x.rows;
   double size = largest_entry(limit.x);
   if (size < 1e3) return;
-  HalfProblem levelled = new_levelled_problem(job, half->plant, limit.x);
-  Solution again = solve_half(job, levelled, INFINITY);
-  if (is_present(again.x)) {
-    scale_matrix(again.unit / limit.unit, again.x);
-    add_scaled(job, -1, limit.x, again.x);
-  }
-  if (is_present(again.x) && largest_entry(again.x) <= 1e3 * EPSILON * size * size) {
+  HermitianEigen diagonal = {NEW(job, double, n), new_identity(job, n, REAL)};
+  for (Index i = 0; i < n; i++) diagonal.values[i] = AT(limit.x, i, i);
+  Plant given = half->plant;
+  HalfProblem levelled = new_levelled_problem(job, given, diagonal);
+  double error = disagreement(job, levelled, limit);
+  if (error < 1e-12) {
     *half = levelled;
-    size = sqrt(size);
+    return;
   }
-  if (EPSILON * size > 1e-9)
+
+  make_hermitian(limit.x);
+  levelled = new_levelled_problem(job, given, hermitian_eigen(job, limit.x, true));
+  if (disagreement(job, levelled, limit) <= smaller(1e3 * EPSILON * size, 0.1)) {
+    *half = levelled;
+    error = smaller(error, 10 * EPSILON * sqrt(size));
+  }
+  if (error > NOTABLE_ERROR)
     warn(job, "DIGITS_LOST",
          "an unstable mode is barely stabilizable or detectable, so gamma may be wrong by a share "
          "of %.0e",
-         smaller(10 * EPSILON * size, 1));
+         smaller(error, 1));
 }
 
 // γ = ∞ is the H₂ problem. Its solutions exist under the assumptions, and are the least of all.

@@ -4,17 +4,18 @@
 #include "systems/response.h"
 
 Model new_model(Job *job, StateSpace system, StateChoice states) {
-  if (system.b.cols > system.c.rows) system = new_transposed_state_space(job, system);
+  system = (system.b.cols > system.c.rows ? new_transposed_state_space
+                                          : new_state_space_copy)(job, system);
+  balance_system(job, system);
   // Pruning would hide a singular pencil, so a descriptor system is pruned once E is gone.
   bool prune = states == LINKED_STATES;
   Model model = {.given = new_ordered_system(job, system, prune && !is_present(system.e))};
-  balance_system(job, model.given);
   model.proper = model.given;
   if (is_present(system.e)) {
     SplitSystem split = split_descriptor(job, model.given);
     absorb_descriptor(job, &split.proper, 1e-4);
+    balance_system(job, split.proper);
     model.proper = new_ordered_system(job, split.proper, prune);
-    balance_system(job, model.proper);
     model.degree = split.degree;
     model.slope = split.slope;
   }

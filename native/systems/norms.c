@@ -161,6 +161,15 @@ static double refine_peaks(Job *job, PeakSearch *search) {
   return error;
 }
 
+// The curve is even about both ends, so a peak that noise has moved this little is at the end.
+static Sample snap_to_end(const Model *model, Sample peak) {
+  double reach = 1e-8 * distance_to_poles(model, peak.frequency);
+  if (!isfinite(reach)) return peak;
+  if (peak.frequency < reach) peak.frequency = 0;
+  if (model->given.domain == DISCRETE && PI - peak.frequency < reach) peak.frequency = PI;
+  return peak;
+}
+
 static PeakGain boundary_pole(Job *job, TimeDomain domain, double frequency) {
   Complex pole = boundary_point(domain, frequency);
   warn(job, "BOUNDARY_POLE",
@@ -204,7 +213,7 @@ static PeakGain find_peak_gain(Job *job, const Model *model, double tolerance) {
     search_level_sets(job, &search);
   }
 
-  Sample peak = search.best;
+  Sample peak = snap_to_end(model, search.best);
   double condition = 0;
   if (isfinite(peak.frequency) &&
       (!(error < 1e-10) || distance_to_poles(model, peak.frequency) < 1e-7 * model->scale))

@@ -87,9 +87,6 @@ Sample climb(Job *job, Curve curve, Sample start) {
   Sample peak = contract(job, curve, bracket_peak(job, curve, start));
   if (!is_above(curve, peak, start)) return start;
   if (curve.domain == DISCRETE) peak.frequency = remainder(peak.frequency, 2 * PI);
-  // By symmetry a peak this near to the end it started from is at that end.
-  bool at_end = start.frequency == 0 || start.frequency == top_frequency(curve.domain);
-  if (at_end && fabs(fabs(peak.frequency) - start.frequency) < 1e-6 * start.width) return start;
   return (Sample){fabs(peak.frequency), start.width, peak.height};
 }
 

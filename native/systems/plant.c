@@ -41,13 +41,19 @@ BalancedPlant new_balanced_plant(Job *job, Plant given) {
   Plant p = new_dual_plant(job, dual);
   double *controls = scale_controls(job, p);
 
-  // All four of B₁, B₂, C₁ and C₂ weigh alike, whatever the units of their signals.
+  // All four of B₁, B₂, C₁ and C₂ weigh alike, whatever the units of their signals. Feedback
+  // speeds up slow modes, so in the second round none counts as slower than the typical one.
   for (int round = 0; round < 2; round++) {
     Mark start = mark(job);
     Matrix b = new_beside(job, new_unit_sized(job, p.b1), new_unit_sized(job, p.b2));
     Matrix c = new_stacked(job, new_unit_sized(job, p.c1), new_unit_sized(job, p.c2));
-    double *states = balance_system(job, (StateSpace){CONTINUOUS, p.a, b, c, {0}, {0}});
+    StateSpace moved = {CONTINUOUS, new_copy(job, p.a), b, c, new_matrix(job, c.rows, b.cols, REAL),
+                        no_matrix()};
+    double rate = round == 0 ? 0 : pole_scale(job, moved);
+    for (Index i = 0; i < p.a.rows; i++) AT(moved.a, i, i) = larger(fabs(AT(p.a, i, i)), rate);
+    const double *states = balance_system(job, moved);
     const double *reciprocals = new_reciprocals(job, states, p.a.rows);
+    scale_lines(reciprocals, p.a, states);
     scale_lines(reciprocals, p.b1, NULL);
     scale_lines(reciprocals, p.b2, NULL);
     scale_lines(NULL, p.c1, states);

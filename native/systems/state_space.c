@@ -69,8 +69,9 @@ static void visit(const StateSpace *s, Search *search, Index root) {
 }
 
 // Lists the strongly connected components one after another (Kosaraju), each in its given order.
-static Index order_states(Job *job, const StateSpace *s, bool prune, Index *order) {
-  Index n = s->a.rows, count = 0;
+static Index order_states(Job *job, const StateSpace *s, bool prune, Index *order,
+                          Index *block_of) {
+  Index n = s->a.rows, count = 0, blocks = 0;
   Search observed = new_search(job, n, true), driven = new_search(job, n, false);
   Search components = new_search(job, n, false);
   for (Index i = 0; i < n; i++) {
@@ -83,10 +84,66 @@ static Index order_states(Job *job, const StateSpace *s, bool prune, Index *orde
   for (Index k = observed.count - 1; k >= 0; k--) {
     if (listed[observed.finished[k]]) continue;
     visit(s, &components, observed.finished[k]);
-    for (Index i = 0; i < n; i++)
-      if (components.seen[i] && !listed[i]) listed[order[count++] = i] = true;
+    for (Index i = 0; i < n; i++) {
+      if (!components.seen[i] || listed[i]) continue;
+      listed[i] = true;
+      block_of[i] = blocks;
+      order[count++] = i;
+    }
+    blocks++;
   }
   return count;
+}
+
+Blocks new_blocks_of_states(Job *job, StateSpace s) {
+  Index n = s.a.rows;
+  Blocks blocks = {NEW(job, Index, n), NEW(job, Index, n), 0};
+  order_states(job, &s, false, blocks.order, blocks.of);
+  if (n > 0) blocks.count = blocks.of[blocks.order[n - 1]] + 1;
+  return blocks;
+}
+
+// Finds an equation for state j, displacing others along an augmenting path (Kuhn, 1955). The
+// search keeps, for each equation, the state from which it was reached.
+static void match_state(const StateSpace *s, Index j, Index *state_of, Index *equation_of,
+                        Index *from, Index *queue) {
+  Index n = s->a.rows;
+  for (Index i = 0; i < n; i++) from[i] = -1;
+  queue[0] = j;
+  for (Index head = 0, tail = 1; head < tail; head++)
+    for (Index i = 0; i < n; i++) {
+      if (from[i] >= 0 || !has_edge(s, queue[head], i)) continue;
+      from[i] = queue[head];
+      if (state_of[i] >= 0) {
+        queue[tail++] = state_of[i];
+        continue;
+      }
+      for (Index freed; i >= 0; i = freed) {
+        freed = equation_of[from[i]];
+        equation_of[state_of[i] = from[i]] = i;
+      }
+      return;
+    }
+}
+
+void match_equations(Job *job, StateSpace s) {
+  Mark start = mark(job);
+  Index n = s.a.rows, *state_of = NEW(job, Index, n), *equation_of = NEW(job, Index, n);
+  Index *from = NEW(job, Index, n), *queue = NEW(job, Index, n + 1);
+  for (Index i = 0; i < n; i++) state_of[i] = equation_of[i] = has_edge(&s, i, i) ? i : -1;
+  bool complete = true;
+  for (Index j = 0; j < n && complete; j++) {
+    if (equation_of[j] < 0) match_state(&s, j, state_of, equation_of, from, queue);
+    complete = equation_of[j] >= 0;
+    checkpoint(job);
+  }
+  const Matrix parts[] = {s.a, s.e, s.b};
+  for (int k = 0; k < 3 && complete; k++) {
+    Matrix given = new_copy(job, parts[k]);
+    for (Index j = 0; j < n; j++)
+      if (equation_of[j] != j) copy_matrix(row(given, equation_of[j]), row(parts[k], j));
+  }
+  release(job, start);
 }
 
 static Matrix new_permuted(Job *job, Matrix a, const Index *order, Index count) {
@@ -98,7 +155,8 @@ static Matrix new_permuted(Job *job, Matrix a, const Index *order, Index count) 
 }
 
 StateSpace new_ordered_system(Job *job, StateSpace s, bool prune) {
-  Index *order = NEW(job, Index, s.a.rows), count = order_states(job, &s, prune, order);
+  Index *order = NEW(job, Index, s.a.rows);
+  Index count = order_states(job, &s, prune, order, NEW(job, Index, s.a.rows));
   StateSpace ordered = {s.domain,
                         new_permuted(job, s.a, order, count),
                         new_uninitialized(job, count, s.b.cols, REAL),

@@ -21,8 +21,21 @@ Matrix new_shifted_pencil(Job *job, StateSpace system, Complex s);
 // ‖A‖ / ‖E‖, the size against which rounding errors in the poles are measured.
 double pole_scale(Job *job, StateSpace system);
 
-// Scales states and equations by powers of two, so that the rows and columns of [A − sE, B; C, 0]
-// have like norms. Returns the factors d of the states, with x = diag(d)·x_new.
+// The strongly connected blocks of the states: if xⱼ appears in equation i, then of[i] ≤ of[j].
+typedef struct {
+  Index *of, *order; // the block of each state; the states, block after block
+  Index count;
+} Blocks;
+
+Blocks new_blocks_of_states(Job *job, StateSpace system);
+
+// Reorders the equations of a system with E so that equation i has the state xᵢ in it, which makes
+// those blocks as small as they can be. Only a singular pencil has no such order.
+void match_equations(Job *job, StateSpace system);
+
+// Scales states and equations by powers of two, and matches them if there is an E, so that A − sE
+// is balanced and each state is about as large for the inputs as for the outputs. Returns the
+// factors d of the states, with x = diag(d)·x_new.
 double *balance_system(Job *job, StateSpace system);
 
 // A copy with the states in an order that makes A − sE block triangular, as finely as its zeros

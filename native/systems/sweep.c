@@ -1,5 +1,6 @@
 #include "systems/sweep.h"
 
+#include "dense/joined.h"
 #include "dense/svd.h"
 #include "kernels/entrywise.h"
 #include "systems/response.h"
@@ -56,7 +57,12 @@ Matrix new_telling_frequencies(Job *job, StateSpace system) {
     if (count == 0 || frequency > AT(frequencies, count - 1, 0))
       AT(frequencies, count++, 0) = frequency;
   }
-  return row_range(frequencies, 0, count);
+  frequencies = row_range(frequencies, 0, count);
+  if (!is_complex_system(system)) return frequencies;
+  Matrix mirrored = new_copy(job, frequencies);
+  scale_matrix(-1, mirrored);
+  reverse_rows(mirrored);
+  return new_stacked(job, mirrored, frequencies);
 }
 
 static void fill_with_infinity(Matrix a) {
@@ -66,14 +72,14 @@ static void fill_with_infinity(Matrix a) {
 
 // No rank is decided for the values: a singular E is evaluated as it is.
 static StateSpace new_sweep_form(Job *job, StateSpace system) {
-  StateSpace s = new_real_system(job, system);
+  StateSpace s = new_state_space_copy(job, new_real_system(job, system));
   if (is_complex_system(system)) {
     // The first block column, [G₁; G₂], holds all of G.
     s.b = column_range(s.b, 0, system.b.cols);
     s.d = column_range(s.d, 0, system.b.cols);
   }
-  s = new_ordered_system(job, s, !is_present(s.e));
   balance_system(job, s);
+  s = new_ordered_system(job, s, !is_present(s.e));
   if (is_present(s.e)) {
     Mark start = mark(job);
     int warnings = job->warning_count;

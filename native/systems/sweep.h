@@ -10,7 +10,7 @@ StateSpace new_real_system(Job *job, StateSpace system);
 bool is_complex_system(StateSpace system);
 
 // Ascending frequencies that show the response: a logarithmic grid around the poles, and the
-// neighbourhood of each resonance.
+// neighbourhood of each resonance. A complex system has their negatives too.
 Matrix new_telling_frequencies(Job *job, StateSpace system);
 
 typedef struct {

@@ -104,6 +104,40 @@ describe('the peak gain', () => {
     expectNorm(hinfNorm({ A: transpose(A), B: transpose(C), C: transpose(B) }), peak);
   });
 
+  test('of a Butterworth filter in companion form, with entries up to 1e48', () => {
+    const pair = (k) => [1e6, 2e3 * Math.sin((Math.PI * (2 * k + 1)) / 32), 1];
+    const denominator = convolve(...Array.from({ length: 8 }, (_, k) => pair(k)));
+    const filter = companion([denominator[0]], denominator);
+    for (const E of [undefined, identity(16)]) expectNorm(hinfNorm({ ...filter, E }), 1);
+  });
+
+  test('of long chains of delays and of lags, however they are scaled', () => {
+    const random = seeded(11);
+    const n = 50;
+    const first = build(n, 1, (i) => +(i === 0));
+    const rates = Array.from({ length: n }, (_, i) => (i === 0 ? 1 : 1e4 ** random.uniform()));
+    const average = {
+      A: build(n, n, (i, j) => +(i === j + 1)),
+      B: first,
+      C: build(1, n, () => 1 / n),
+      dt: 1,
+    };
+    const lags = {
+      A: build(n, n, (i, j) => rates[i] * (+(i === j + 1) - +(i === j))),
+      B: first,
+      C: build(1, n, (_, j) => +(j === n - 1)),
+    };
+    const T = randomScaling(random, n, 30);
+    const shuffled = multiply(
+      build(n, n, (i, j) => +(j === (7 * i) % n)),
+      randomScaling(random, n, 30),
+    );
+    for (const chain of [average, lags]) {
+      for (const form of [chain, transformed(chain, T), transformed(chain, T, shuffled)])
+        expectNorm(hinfNorm(form), 1);
+    }
+  });
+
   test.each([1e-3, 1e-6, 1e-9])('that lies %s above ‖D‖', (excess) => {
     for (const zeta of [1e-3, 5]) {
       const bump = companion([0, 2 * zeta * 30 * excess], [900, 2 * zeta * 30, 1]);

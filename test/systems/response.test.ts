@@ -47,6 +47,8 @@ test('the default frequencies ascend, and resolve a sharp peak', () => {
   const { frequencies, singularValues } = frequencyResponse(system);
   expect(frequencies.every((x, k) => k === 0 || x > frequencies[k - 1])).toBe(true);
   expect(Math.max(...singularValues.flat()) / peak).toBeCloseTo(1, 6);
+  const turning = frequencyResponse({ A: { re: -0.1, im: -2 }, B: 1, C: 1 });
+  expect(Math.max(...turning.singularValues.flat())).toBeCloseTo(10, 12);
   expect(frequencyResponse({ A: 0.5, B: 1, C: 1, dt: 0.5 }).frequencies.at(-1)).toBe(2 * Math.PI);
 });
 

@@ -76,7 +76,9 @@ describe('hinfOptimalGamma', () => {
 
   test.skipIf(!hasReferenceData)('has the published values, down to a pole at −1e-14', () => {
     for (const { id, plant, gamma } of referenceCases('hinf')) {
-      expect(Math.abs(hinfOptimalGamma(plant).gamma / gamma - 1), id).toBeLessThan(1e-11);
+      const found = hinfOptimalGamma(plant);
+      expect(Math.abs(found.gamma / gamma - 1), id).toBeLessThan(1e-11);
+      expect(found.warnings, id).toEqual([]);
       const achieved = hinfSynthesis(plant).gamma / gamma;
       expect(achieved, id).toBeGreaterThan(1 - 1e-11);
       if (!/e-1[024]/.test(id)) expect(achieved, id).toBeLessThan(1.001);

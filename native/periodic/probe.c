@@ -55,5 +55,5 @@ double probed_unitarity(Job *job, Matrix q) {
   add_scaled(job, -1, x, back);
   double error = sqrt((double)q.cols) * frobenius_norm(job, back);
   release(job, start);
-  return error;
+  return isfinite(error) ? error : DBL_MAX;
 }

@@ -96,6 +96,8 @@ NonsymmetricSolution solve_nonsymmetric(Job *job, NonsymmetricProblem problem,
   scale_lines(b.rows, solution.x, b.cols);
   solution.residual = relative_residual(job, problem, solution.x,
                                         scaled_norm(job, b.rows, trailing(image, b.n, 0), b.cols));
+  if (!isfinite(solution.residual))
+    fail(job, NO_CONVERGENCE, "the terms of the equation overflow; scale the matrices nearer to 1");
   if (!(solution.error < 1e-3) && !(solution.residual <= 1e-12))
     fail(job, NO_SOLUTION,
          "no X belongs to the selected eigenvalues: the nearest has the residual %.1e; select "

@@ -179,19 +179,31 @@ void refuse_singular_pencil(Job *job, const Equation *eq) {
   release(job, start);
 }
 
+// Off the boundary, eigenvalues come in pairs that mirror each other in it. So one that is near the
+// boundary and has no partner is on it, however much rounding has moved it.
+static bool lacks_partner(TimeDomain domain, const Complex *eigenvalues, Index count, Index i) {
+  Complex z = eigenvalues[i];
+  Complex mirror = domain == CONTINUOUS ? complex_of(-z.re, z.im) : c_div(c_real(1), c_conj(z));
+  for (Index j = 0; j < count; j++)
+    if (j != i && c_abs(c_sub(eigenvalues[j], mirror)) < 10 * c_abs(c_sub(z, mirror))) return false;
+  return true;
+}
+
 bool find_boundary_eigenvalue(Job *job, const Equation *eq, Complex *lambda) {
+  TimeDomain domain = eq->problem.domain;
   Mark start = mark(job);
   const Complex *eigenvalues = balanced_spectrum(job, eq);
-  double nearest = 1;
+  double nearest = INFINITY;
   for (Index i = 0; i < 2 * eq->states; i++) {
-    double distance = fabs(stability_margin(eq->problem.domain, eigenvalues[i])) /
-                      (1e-7 * c_abs(eigenvalues[i]) + 1e-14);
-    if (!(distance < nearest)) continue;
+    double distance =
+        fabs(stability_margin(domain, eigenvalues[i])) / (c_abs(eigenvalues[i]) + 1e-7);
+    if (!(distance < smaller(nearest, 1e-3))) continue;
+    if (distance > 1e-7 && !lacks_partner(domain, eigenvalues, 2 * eq->states, i)) continue;
     nearest = distance;
     *lambda = eigenvalues[i];
   }
   release(job, start);
-  return nearest < 1;
+  return nearest < INFINITY;
 }
 
 void refuse_boundary_eigenvalue(Job *job, const Equation *eq, Complex lambda) {

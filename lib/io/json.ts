@@ -154,6 +154,13 @@ export const isJsonText = (text: string): boolean =>
     text.slice(0, 4096).replace(/\/\/.*|\/\*[^]*?\*\//g, ''),
   );
 
+const MATRIX_KEYS =
+  /^(?:im,re|cols,(?:data|entries),rows|cols,column(?:Starts|Indices),rowIndices,rows,values)$/;
+
+/** True for an object that is one matrix, and not a set of variables. */
+const isMatrixForm = (record: object): boolean =>
+  MATRIX_KEYS.test(Object.keys(record).sort().join());
+
 export function readJson(text: string, source: Source): Contents {
   const document = new Parser(text, source).document();
   const reader = (value: unknown, path: string) => (): Value => {
@@ -163,9 +170,7 @@ export function readJson(text: string, source: Source): Contents {
       throw error instanceof SymplectError ? source.unreadable(error.message) : error;
     }
   };
-  const isMatrixForm = (keys: string[]): boolean =>
-    ['im,re', 'cols,data,rows', 'cols,entries,rows'].includes(keys.sort().join());
-  if (!isRecord(document) || isMatrixForm(Object.keys(document))) {
+  if (!isRecord(document) || isMatrixForm(document)) {
     return unnamed({ read: reader(document, '') });
   }
   if (VERSION_FIELD in document) source.requireVersion(document[VERSION_FIELD]);

@@ -113,10 +113,15 @@ export class Gathering {
     const hasVectors = [...this.found.values()].some((found) => found.flat);
     const problem = hasVectors && !fits(() => stored) && fits(() => flat) ? flat : stored;
 
-    for (const [name, { doubt }] of this.found) {
-      if (doubt && (!fits(() => problem) || fits(() => ({ ...problem, [name]: doubt.read() })))) {
-        this.warnings.push({ code: 'AMBIGUOUS_TABLE', message: doubt.message });
-      }
+    const doubts = [...this.found].flatMap(([name, { doubt }]) => (doubt ? [{ name, doubt }] : []));
+    const otherwise = (some: typeof doubts) => (): unknown => ({
+      ...problem,
+      ...Object.fromEntries(some.map(({ name, doubt }) => [name, doubt.read()])),
+    });
+    const areAllOpen = doubts.length > 0 && (!fits(() => problem) || fits(otherwise(doubts)));
+    const unsettled = doubts.filter((one) => areAllOpen || fits(otherwise([one])));
+    for (const message of new Set(unsettled.map(({ doubt }) => doubt.message))) {
+      this.warnings.push({ code: 'AMBIGUOUS_FILE', message });
     }
     return problem;
   }

@@ -73,8 +73,9 @@ describe('the problem', () => {
   });
 
   it('may give an operator as its matrix', async () => {
-    const entries = [1, 2, 3, 4, 1, 2, 3, 4].map((x, k) => [k, k, x]);
-    const W = path('W.json', JSON.stringify({ rows: 8, cols: 8, entries }));
+    const values = [1, 2, 3, 4, 1, 2, 3, 4];
+    const places = { rowIndices: [...values.keys()], columnIndices: [...values.keys()] };
+    const W = path('W.json', JSON.stringify({ rows: 8, cols: 8, ...places, values }));
     const args = ['skewHamiltonianOperatorEigenvalues', 'order=8', `apply=${W}`, '--count=1'];
     expect((await json(...args)).eigenvalues[0].re).toBeCloseTo(4, 12);
   });

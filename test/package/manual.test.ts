@@ -62,6 +62,11 @@ describe('the examples', () => {
     expect(commands.length).toBeGreaterThan(2);
   });
 
+  it('include the one that npm start runs', async () => {
+    const { stdout } = await execute(process.execPath, [join(root, 'docs/examples/main-job.mjs')]);
+    expect(stdout).toMatch(/residual/);
+  });
+
   it.concurrent.each(scripts)('%s runs', async (place, code) => {
     const compilerOptions = { module: ts.ModuleKind.ESNext, target: ts.ScriptTarget.ESNext };
     const { outputText } = ts.transpileModule(code, { compilerOptions });

@@ -9,7 +9,7 @@ import {
   visitCompressed,
 } from '../arrays';
 import { tryParse } from '../json';
-import { type Contents, readField, type Source } from '../source';
+import { type Contents, type Doubt, readField, type Source } from '../source';
 import { entriesOf, fieldPath, fromPlanes, MAX_DEPTH, type Value, type Variables } from '../values';
 import { Compressed, Elements, nameFrom } from './elements';
 import { Class, Flag, HEADER_LENGTH, type Kind, LAYOUT_VARIABLE, Type, VERSION } from './format';
@@ -181,6 +181,16 @@ function readLayout(text: Value, source: Source): Map<string, unknown> {
   return new Map(isRecord(layout.kinds) ? Object.entries(layout.kinds) : []);
 }
 
+/** SciPy saves a list of K matrices as a K×m×n array, where MATLAB's users have m×n×K. */
+function stepDoubt(read: (by: ArrayReader) => Value, source: Source): Doubt {
+  return {
+    message: source.at(
+      'the steps of a 3-D array are read as A(:, :, k); if they are A[k], as SciPy saves a list of matrices, set the option stepAxis to first',
+    ),
+    read: () => read(new ArrayReader(source.with({ stepAxis: 'first' }))),
+  };
+}
+
 /** True if the bytes start with the header of a MAT-file of version 5 or later. */
 export function isMatFile(bytes: Buffer): boolean {
   const mark = bytes.toString('latin1', HEADER_LENGTH - 4, HEADER_LENGTH);
@@ -195,6 +205,8 @@ export function readMat(bytes: Buffer, source: Source): Contents {
   if (viewOf(bytes).getUint16(HEADER_LENGTH - 4, little) !== VERSION) {
     throw source.invalid(`this is a MAT-file of version 7.3, which is HDF5; ${SAVE_AS_V7}`);
   }
+  const isFromScipy = bytes.toString('latin1', 0, 28) === 'MATLAB 5.0 MAT-file Platform';
+  const stepsMayComeFirst = isFromScipy && source.settings.stepAxis === 'auto';
   const reader = new ArrayReader(source);
   const contents: Contents = new Map();
   const elements = new Elements(bytes.subarray(HEADER_LENGTH), little, source);
@@ -206,12 +218,13 @@ export function readMat(bytes: Buffer, source: Source): Contents {
     source.reserveObjects(4, 'the list of variables');
     const compressed = type === Type.compressed ? new Compressed(data, little, source) : undefined;
     const plain = (): Elements => new Elements(data, little, source);
-    const { name, type: arrayClass } = readHead(compressed?.head() ?? plain(), source);
+    const { name, type: arrayClass, sizes } = readHead(compressed?.head() ?? plain(), source);
     // The data of MATLAB's objects come last, in a variable without a name.
     if (name === '') continue;
-    const read = (): Value => reader.read(compressed?.whole(name) ?? plain(), name);
+    const read = (by = reader): Value => by.read(compressed?.whole(name) ?? plain(), name);
+    const doubt = stepsMayComeFirst && sizes.length === 3 ? stepDoubt(read, source) : undefined;
     const isObject = arrayClass === Class.object || arrayClass === Class.opaque;
-    contents.set(name, { read, isStruct: arrayClass === Class.struct, isObject });
+    contents.set(name, { read, doubt, isStruct: arrayClass === Class.struct, isObject });
   }
   const layout = contents.get(LAYOUT_VARIABLE);
   if (layout) reader.kinds = readLayout(layout.read(), source);

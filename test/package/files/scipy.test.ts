@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { lqr, Matrix, matrix, periodicSchur } from 'symplect';
 import { load, loadMatrix, loadProblem, save } from 'symplect/io';
-import { beforeAll, describe, expect, it } from 'vitest';
+import { beforeAll, describe, expect, it, vi } from 'vitest';
 import { scale } from '../../support/algebra';
 import { expectFailure } from '../../support/checks';
 import { expectToSurviveDamage } from './damage';
@@ -60,6 +60,21 @@ describe.skipIf(!hasScipy)('with SciPy and NumPy', () => {
 
   it('the steps may run along the first axis', () => {
     expect(load(path('first-axis.mat'), { stepAxis: 'first' })).toEqual({ steps });
+  });
+
+  it('a list of n matrices of order n, which fits either way, gets a warning', () => {
+    const onWarning = vi.fn();
+    const read = (stepAxis) =>
+      loadProblem(periodicSchur, path('list-of-two.mat'), { stepAxis, onWarning });
+    expect(
+      matrix(read('first').factors[1] as Matrix)
+        .toArray()
+        .flat(),
+    ).toEqual([0, 1, -1, 0.5]);
+    loadProblem(periodicSchur, path('factors-3d.mat'), { onWarning });
+    expect(onWarning).not.toHaveBeenCalled();
+    read('auto');
+    expect(onWarning.mock.calls).toMatchObject([[{ code: 'AMBIGUOUS_FILE' }]]);
   });
 
   it('version 4 gets its remedy', () => {

@@ -61,4 +61,5 @@ listed[:] = factors
 sio.savemat("factors-3d.mat", dict(factors=np.stack(factors, axis=-1), signs=signs))
 sio.savemat("factors-cells.mat", dict(factors=listed, signs=signs))
 np.savez("factors.npz", factors=factors, signs=signs)
+sio.savemat("list-of-two.mat", dict(factors=factors[:2]))
 np.savez("unnamed.npz", *factors)

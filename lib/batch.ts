@@ -1,25 +1,36 @@
 import { runBatch } from './core/batch';
 import { describe, invalid } from './core/errors';
-import { type RealProblem, type RealResult, recipeOf } from './core/solver';
+import { recipeOf } from './core/solver';
 import type { PromiseOptions } from './core/supervisor';
 import * as library from './index';
 
 type Library = typeof library;
 
-type Signature<F> = F extends (problem: infer Problem, options: infer Options) => infer Result
-  ? 'maxMemory' extends keyof NonNullable<Options>
-    ? { problem: Problem; options: NonNullable<Options> & PromiseOptions; result: Result }
-    : never
+type OptionsOf<F> = F extends (problem: never, options: infer Options) => unknown
+  ? NonNullable<Options>
+  : unknown;
+
+/** The overloads of a solver, as pairs of a problem and its result. */
+type Forms<F> = F extends {
+  (problem: infer P1): infer R1;
+  (problem: infer P2): infer R2;
+  (problem: infer P3): infer R3;
+  (problem: infer P4): infer R4;
+}
+  ? [[P1, R1], [P2, R2], [P3, R3], [P4, R4]]
   : never;
 
-type Signatures = {
-  [K in keyof Library as [Signature<Library[K]>] extends [never] ? never : K]: Signature<
-    Library[K]
-  >;
-};
+/** The result of the first form that takes the problem. */
+type ResultOf<Problem, List> = List extends [[infer P, infer Result], ...infer Rest]
+  ? Problem extends P
+    ? Result
+    : ResultOf<Problem, Rest>
+  : never;
 
 /** The name of any solver, such as `'dare'`. */
-export type SolverName = keyof Signatures;
+export type SolverName = {
+  [K in keyof Library]: 'maxMemory' extends keyof OptionsOf<Library[K]> ? K : never;
+}[keyof Library];
 
 /** How one problem of a batch ended, as `Promise.allSettled` would give it. */
 export type BatchOutcome<Result> = PromiseSettledResult<Result>;
@@ -40,16 +51,11 @@ function isIterable(value: unknown): value is Iterable<unknown> {
  * The options apply to each problem, except that `signal` and `onProgress` are of the whole batch.
  * The problems are read before the call returns.
  */
-export function batch<Name extends SolverName>(
+export function batch<Name extends SolverName, Problem extends Forms<Library[Name]>[number][0]>(
   name: Name,
-  problems: Iterable<RealProblem<Signatures[Name]['problem']>>,
-  options?: Signatures[Name]['options'],
-): Promise<BatchOutcome<RealResult<Signatures[Name]['result']>>[]>;
-export function batch<Name extends SolverName>(
-  name: Name,
-  problems: Iterable<Signatures[Name]['problem']>,
-  options?: Signatures[Name]['options'],
-): Promise<BatchOutcome<Signatures[Name]['result']>[]>;
+  problems: Iterable<Problem>,
+  options?: OptionsOf<Library[Name]> & PromiseOptions,
+): Promise<BatchOutcome<ResultOf<Problem, Forms<Library[Name]>>>[]>;
 export async function batch(
   name: string,
   problems: unknown,

@@ -17,8 +17,8 @@ static ALWAYS_INLINE void subtract_dot(Index parts, Index count, const double *a
 }
 
 // xⱼ −= aⱼy for j < count.
-static ALWAYS_INLINE void subtract_multiple(Index parts, Index count, const double *restrict a,
-                                            const double *y, double *restrict x) {
+static ALWAYS_INLINE void subtract_multiple(Index parts, Index count, const double *__restrict a,
+                                            const double *y, double *__restrict x) {
   const double re = y[0], im[2] = {-y[parts - 1], y[parts - 1]};
   for (Index j = 0; j < parts * count; j += parts)
     for (Index k = 0; k < parts; k++)

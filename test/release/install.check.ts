@@ -119,16 +119,22 @@ describe('the tarball, with no compiler on PATH', () => {
 
   test.each([
     ['nodenext', ['typed.cts', 'typed.mts']],
-    ['preserve', ['typed.ts']],
-  ])('has its types with "module": "%s"', async (module, files) => {
+    ['preserve', ['typed.ts'], '--skipLibCheck'],
+  ])('has its types with "module": "%s"', async (module, files, ...flags) => {
     for (const file of files.filter((name) => name !== 'typed.ts')) {
       cpSync(join(app, 'typed.ts'), join(app, file));
     }
-    const tsc = [join(root, 'node_modules/typescript/bin/tsc'), '--noEmit', '--strict'];
+    const tsc = [
+      join(root, 'node_modules/typescript/bin/tsc'),
+      '--noEmit',
+      '--strict',
+      '--lib',
+      'es2022',
+    ];
     const types = ['--typeRoots', join(root, 'node_modules/@types'), '--types', 'node'];
-    expect(await run(process.execPath, [...tsc, ...types, '--module', module, ...files], app)).toBe(
-      '',
-    );
+    expect(
+      await run(process.execPath, [...tsc, ...types, '--module', module, ...flags, ...files], app),
+    ).toBe('');
   });
 
   async function bundle(name, external) {

@@ -11,9 +11,15 @@ export const modules = [io, slicot];
 export async function solutions(signal: AbortSignal): Promise<Matrix[]> {
   const [outcome] = await solve.batch('dare', [problem], { signal, refine: 'none' });
   if (outcome.status === 'rejected') throw outcome.reason;
+  const [other] = await solve.batch('care', [{ A: 1, G: 1, Q: 1 }]);
+  if (other.status === 'fulfilled') return [other.value.X];
   return [dare(problem).X, (await solve.dare(problem, { signal })).X, outcome.value.X];
 }
 
+void solve.batch('dare', [{ ...problem, A: { re: 1, im: 1 } }]).then(([outcome]) => {
+  // @ts-expect-error a complex problem may have a complex result
+  return outcome.status === 'fulfilled' && outcome.value.X.data;
+});
 // @ts-expect-error A is missing
 dare({ B: 1, Q: 1, R: 1 });
 // @ts-expect-error only a promised solver takes a signal

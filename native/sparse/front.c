@@ -6,7 +6,7 @@
 enum { BLOCK_COLUMNS = 32 };
 
 // A pivot is at least this share of the largest entry in its column.
-static const double threshold = 0.1;
+static const double threshold = 0.25;
 
 static void exchange_names(Line *names, Index i, Index j) {
   Line kept = names[i];

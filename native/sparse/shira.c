@@ -7,13 +7,21 @@
 // Beyond this, in the units of the polynomial, the fourth power of a shift would overflow.
 static const double largest_target = 1e60;
 
-// Part of the way to the next Ritz value, or all that the check of the subspace leaves open.
-static double leeway_of(const InvariantSubspace *found, Index i) {
-  const Complex *squares = found->ritz.values, shift = found->transform.shift;
-  double offset = c_abs(c_sub(squares[i], c_mul(shift, shift))), gap = offset / 2;
+// From one Ritz value to the next.
+static double gap_at(const InvariantSubspace *found, Index i) {
+  const Complex *squares = found->ritz.values;
+  double gap = INFINITY;
   for (Index j = 0; j < found->basis.cols; j++)
     if (j != i) gap = smaller(gap, c_abs(c_sub(squares[i], squares[j])));
-  return larger(gap / 4, larger(1e-9, 100 * found->invariance) * offset + 1e4 * EPSILON);
+  return gap;
+}
+
+// Part of that gap, or all that the check of the subspace leaves open.
+static double leeway_of(const InvariantSubspace *found, Index i) {
+  Complex shift = found->transform.shift;
+  double offset = c_abs(c_sub(found->ritz.values[i], c_mul(shift, shift)));
+  return larger(smaller(gap_at(found, i), offset / 2) / 4,
+                larger(1e-9, 100 * found->invariance) * offset + 1e4 * EPSILON);
 }
 
 static Eigenpair new_eigenpair(Job *job, const InvariantSubspace *found, Index i) {
@@ -81,6 +89,19 @@ static void check_eigenpair(Job *job, const Linearization *w, const InvariantSub
          lambda.im, ldexp(pair->error, w->exponent));
 }
 
+// A correction that goes past the middle of the gap may have ended on a neighbour.
+static void check_correction(Job *job, const Linearization *w, const InvariantSubspace *found,
+                             Index i, const Eigenpair *pair) {
+  Complex nu = found->ritz.values[i], lambda = c_ldexp(pair->value, w->exponent);
+  double correction = c_abs(c_sub(c_mul(pair->value, pair->value), nu));
+  double harmless = larger(gap_at(found, i) / 2, 1e-6 * c_abs(nu) + 1e4 * EPSILON);
+  if (correction > harmless && !is_negligible(found, pair))
+    warn(job, "UNRESOLVED",
+         "from this target the eigenvalues around %g%+gi cannot be told apart, so one may be "
+         "repeated in place of another; ask for them with a target near them",
+         lambda.re, lambda.im);
+}
+
 // When the wanted eigenvalues span many orders of magnitude, the step that the shift has taken from
 // the target blurs the nearest of them. Returns how many to leave for a search of their own: those
 // before the widest gap that lies at a small part of that step.
@@ -115,6 +136,7 @@ static void extract_from(Job *job, const Linearization *w, const InvariantSubspa
     Eigenpair pair = new_eigenpair(job, found, i);
     result->factorizations += refine_eigenpair(job, &w->p, w->counted, tolerance / 10, &pair);
     check_eigenpair(job, w, found, &pair, tolerance);
+    check_correction(job, w, found, i, &pair);
     result->residual = larger(result->residual, pair.backward_error);
     if (is_negligible(found, &pair))
       result->negligible = larger(result->negligible, ldexp(c_abs(pair.value), w->exponent));

@@ -181,6 +181,22 @@ describe('small problems', () => {
     expectNearest(result, denseSpectrum(problem), i(100), 4, 1e-10);
   });
 
+  it('are never silently blurred by a target at the far end of a wide spectrum', () => {
+    const squares = [0.3, 0.5, 1.1, 1.4, 1e10];
+    const problem = { M: sparseDiagonal(5), G: zeros(5), K: sparseDiagonal(5, (k) => squares[k]) };
+    for (const target of [1e5, 3e5, 1e6, 3e6]) {
+      let result;
+      try {
+        result = solve(problem, { target, count: 10 });
+      } catch (error) {
+        expect(error.code).toBe('NO_CONVERGENCE');
+        continue;
+      }
+      const error = spectrumError(result.eigenvalues, pairs(squares.map(Math.sqrt)));
+      expect(error < 1e-8 || result.warnings.length > 0).toBe(true);
+    }
+  });
+
   it('may be empty', () => {
     const result = solve({ M: [], G: [], K: [] }, { vectors: true });
     expect([result.eigenvalues, result.vectors.cols]).toEqual([[], 0]);

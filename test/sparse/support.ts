@@ -6,7 +6,7 @@ import { distance, nearest } from './family.mjs';
 
 export const triplets = (rows, entries, cols = rows) => ({ rows, cols, entries });
 
-export const sparseDiagonal = (n, value = (_) => 1) =>
+export const sparseDiagonal = (n, value: (i: number) => number = () => 1) =>
   triplets(
     n,
     Array.from({ length: n }, (_, i) => [i, i, value(i)]),

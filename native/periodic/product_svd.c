@@ -4,6 +4,7 @@
 #include "kernels/gemm.h"
 #include "periodic/bidiagonalize.h"
 #include "periodic/corner.h"
+#include "periodic/indeterminacy.h"
 #include "periodic/jacobi.h"
 #include "periodic/regularity.h"
 #include "periodic/spectrum.h"
@@ -11,6 +12,7 @@
 
 #define LARGEST_ESTIMATE 1e-11
 #define LEAST_GAP 0.01
+#define DOUBTFUL_MARGIN 1e-12
 
 static Scaled modulus(Scaled x) { return scaled_of(c_real(c_abs(x.mantissa)), x.exponent); }
 
@@ -197,11 +199,11 @@ static void check_result(Job *job, const PeriodicProduct *p, const ProductSvd *r
     fail(job, SINGULAR_PENCIL,
          "the product is singular: a singular value is 0/0, because a factor of each sign "
          "vanishes there; remove the null space that they share");
-  if (margin < 1e-12)
+  if (margin < DOUBTFUL_MARGIN || is_nearly_indeterminate_product(job, p, DOUBTFUL_MARGIN))
     warn(job, "NEARLY_SINGULAR",
-         "a singular value is the quotient of two numbers of the relative size %.0e or less, and "
-         "may stand for 0/0",
-         margin);
+         "the product is within a relative %.0e of one with a singular value 0/0, where a factor "
+         "of each sign vanishes; any of the values may be wrong",
+         DOUBTFUL_MARGIN);
   for (Index k = 0; k < p->period; k++)
     if (p->signs[k] < 0 && diagonal_condition(job, p->factors[k]) * EPSILON >= 0.125)
       warn(job, "SINGULAR_FACTOR",

@@ -49,9 +49,7 @@ static bool has_singular_factor(Job *job, const PeriodicProduct *p,
   return false;
 }
 
-// The cyclic matrix of a singular product is singular at every point, however far rounding has
-// moved the diagonal from 0/0.
-static double distance_at_some_point(Job *job, const PeriodicProduct *form) {
+double distance_at_some_point(Job *job, const PeriodicProduct *form) {
   Mark start = mark(job);
   PeriodicProduct p = *form;
   p.bases = NULL;

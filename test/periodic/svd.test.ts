@@ -220,6 +220,29 @@ test('a quotient of two singular factors has the generalized singular values', (
   expect(singularValues[2]).toBeLessThan(1e-14);
 });
 
+test.each(ways)('a 0/0 that the diagonals do not show is reported, %o', (options) => {
+  const parse = (rows) => rows.split(',').map((row) => row.trim().split(' ').map(Number));
+  const hidden = [
+    '0 1 -1 0 0 0, 1 0 0 1 0 0, 0 0 0 0 0 0, -1 0 0 0 0 0, 0 0 0 0 0 0, 0 0 0 0 2 0',
+    '0 0 1 0 -1 1, 0 -1 1 0 1 0, 0 0 0 -1 0 0, 0 0 2 0 0 -1, 0 0 0 0 2 0, 1 0 0 0 -1 -1',
+    '0 0 0 0 0 0, 0 1 1 0 0 0, 0 0 0 0 -1 0, 0 0 0 0 0 0, 0 0 0 0 0 2, 0 0 0 2 0 0',
+  ];
+  // The first two annihilate (1, −2, −1).
+  const shared = ['-1 0 -1, -1 0 -1, 2 1 0', '0 0 0, 0 0 0, -1 0 -1', '-1 0 0, 1 0 0, 0 2 1'];
+  for (const [factors, signs] of [
+    [hidden, [1, 1, -1]],
+    [shared, [-1, 1, -1]],
+  ]) {
+    let reported;
+    try {
+      reported = codes(productSvd({ factors: factors.map(parse), signs }, options));
+    } catch (error) {
+      reported = [error.code];
+    }
+    expect(reported.join()).toMatch(/NEARLY_SINGULAR|SINGULAR_PENCIL/);
+  }
+});
+
 test('weights of very different sizes keep their rank', () => {
   const A = [
     [1, 1],

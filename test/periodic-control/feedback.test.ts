@@ -211,6 +211,76 @@ test('reachability does not depend on units', () => {
   ).toBe(true);
 });
 
+test.each([false, true])('nor does that of a sparse system, with E: %s', (withE) => {
+  const random = seeded(9);
+  for (const period of [1, 2, 5, 40]) {
+    // A chain of three lags. Balancing leaves its couplings as small as the units make them.
+    const plain = {
+      A: times(period, () => [
+        [0.5, 0, 0],
+        [1, 0.5, 0],
+        [0, 1, 0.5],
+      ]),
+      B: times(period, () => [1, 0, 0]),
+      E: withE ? times(period, () => identity(3)) : undefined,
+    };
+    for (let trial = 0; trial < 5; trial++) {
+      const { system } = disguised(plain, units(random, 40));
+      const all = times(period, () => 3);
+      for (const result of [periodicReachability(system), periodicStaircase(system)])
+        if (result.warnings.length === 0) expect(result.dimensions).toEqual(all);
+      if (period > 2) expect(periodicReachability(system).dimensions).toEqual(all);
+    }
+  }
+});
+
+test('gains are found in units that hide a coupling', () => {
+  const [big, small] = [2 ** 40, 2 ** -40];
+  // The chain x₁ → x₂ → x₃ with unit couplings, and its states in the units 1, 2⁴⁰ and 1.
+  const system = {
+    A: [
+      [
+        [1, 0, 0],
+        [small, 1, 0],
+        [0, big, 1],
+      ],
+    ],
+    B: [[1, 0, 0]],
+  };
+  const faint = {
+    A: [
+      [
+        [1, 0, 0],
+        [small ** 2, 1, 0],
+        [0, big, 1],
+      ],
+    ],
+    B: [[1, 0, 0]],
+  };
+  for (const [problem, unit] of [
+    [system, 1],
+    [faint, big],
+  ]) {
+    expect(periodicReachability(problem).reachable).toBe(true);
+    for (const { K } of [
+      periodicDeadbeat(problem),
+      periodicPolePlacement({ ...problem, poles: [0, 0, 0] }),
+    ])
+      [3, 3 * big * unit, unit].forEach((gain, j) =>
+        expect(K[0].get(0, j) / gain).toBeCloseTo(1, 10),
+      );
+  }
+});
+
+test('a coupling that may be a rounding error or a unit is reported', () => {
+  const system = { A: [diagonal([1, 2])], B: [[1, 1e-17]] };
+  for (const solver of [periodicReachability, periodicStaircase]) {
+    expect(solver(system).dimensions).toEqual([1]);
+    expect(codes(solver(system))).toEqual(['RANK_UNCERTAIN']);
+    expect(codes(solver({ ...system, B: [[1, 0]] }))).toEqual([]);
+  }
+});
+
 test('an unstable multiplier is found out of reach behind many stairs', () => {
   const n = 40;
   const A = [diagonal(times(n, (i) => (i === 0 ? 3 : 0.9 * Math.cos(i))))];

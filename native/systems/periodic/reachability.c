@@ -1,6 +1,7 @@
 #include "systems/periodic/reachability.h"
 
 #include "systems/periodic/feedback.h"
+#include "systems/periodic/leveling.h"
 
 // The unit of an input has no bearing on what it reaches.
 static void normalize_inputs(PeriodicSystem s) {
@@ -64,11 +65,36 @@ static void test_noncausal_part(Job *job, const Splitting *parts, double toleran
   for (Index k = 0; k < period; k++) r->noncausal_reached[k] = reached[(period - k) % period];
 }
 
+// The test in one choice of units.
+typedef struct {
+  PeriodicSystem system;
+  double tolerance;
+  Reachability result;
+  Index reached; // over all times
+} Opinion;
+
+static void form_opinion(Job *job, void *context) {
+  Opinion *o = context;
+  normalize_inputs(o->system);
+  Splitting parts = split_regular_system(job, o->system, o->tolerance);
+  test_noncausal_part(job, &parts, o->tolerance, &o->result);
+  test_causal_part(job, &parts, o->tolerance, &o->result);
+  for (Index k = 0; k < o->system.period; k++)
+    o->reached += o->result.causal_reached[k] + o->result.noncausal_reached[k];
+}
+
 Reachability test_reachability(Job *job, PeriodicSystem s, double tolerance) {
-  normalize_inputs(s);
-  Splitting parts = split_regular_system(job, s, tolerance);
-  Reachability r;
-  test_noncausal_part(job, &parts, tolerance, &r);
-  test_causal_part(job, &parts, tolerance, &r);
-  return r;
+  Leveled leveled = new_leveled_system(job, s);
+  Opinion first = {.system = leveled.preferred ? leveled.system : s, .tolerance = tolerance};
+  Opinion second = {.system = leveled.system, .tolerance = tolerance};
+  form_opinion(job, &first);
+  if (!leveled.differs || (first.result.causal && first.result.noncausal)) return first.result;
+
+  // States that seem out of reach may not be so in the other units.
+  if (leveled.preferred) second.system = s;
+  int warning_count = job->warning_count;
+  bool reaches_more = attempt(job, form_opinion, &second) == OK && second.reached > first.reached;
+  job->warning_count = warning_count;
+  if (reaches_more) warn_that_units_decide(job);
+  return first.result;
 }

@@ -3,6 +3,7 @@
 #include "kernels/gemm.h"
 #include "systems/periodic/feedback.h"
 #include "systems/periodic/gramians.h"
+#include "systems/periodic/leveling.h"
 #include "systems/periodic/reachability.h"
 
 // A placed multiplier that is further than this from its pole is worth a warning.
@@ -45,7 +46,10 @@ static void put_levels(Job *job, Call *call, PeriodicSystem s, const Staircase *
 
 static void run_staircase(Job *job, Call *call) {
   PeriodicSystem s = take_controlled_system(job, call), given = new_system_copy(job, s);
-  Staircase form = reduce_to_staircase(job, s, new_rank_rule(job, s, take_number(call)));
+  double tolerance = take_number(call);
+  Leveled leveled = new_leveled_system(job, s);
+  units_change_staircase(job, s, &leveled, tolerance); // a unitary form must keep its units
+  Staircase form = reduce_to_staircase(job, s, new_rank_rule(job, s, tolerance));
   SystemPart reduced = {s, NEW(job, Matrix, s.period), form.z};
   for (Index k = 0; k < s.period; k++) {
     reduced.left[k] = new_op(job, ADJOINT, form.v[k]);
@@ -75,8 +79,26 @@ static void run_reachability(Job *job, Call *call) {
   put_multipliers(job, call, r.fixed);
 }
 
-static void put_gains(Job *job, Call *call, PeriodicScaling d, Matrix *gains, Index period) {
-  for (Index k = 0; k < period; k++) unscale_lines(NULL, gains[k], d.right[k]);
+// The units in which a feedback is designed.
+typedef struct {
+  PeriodicScaling scaling;
+  const double *inputs; // NULL for ones
+} Units;
+
+// Balances the system; or replaces it by the leveled one, if only that shows its true staircase.
+static Units choose_units(Job *job, PeriodicSystem *s, double tolerance) {
+  Leveled leveled = new_leveled_system(job, *s);
+  Units balanced = {equilibrate_system(job, *s), NULL};
+  if (!units_change_staircase(job, *s, &leveled, tolerance) || !leveled.preferred) return balanced;
+  *s = leveled.system;
+  return (Units){leveled.scaling, leveled.inputs};
+}
+
+static void put_gains(Job *job, Call *call, Units units, Matrix *gains, Index period) {
+  for (Index k = 0; k < period; k++) {
+    unscale_lines(NULL, gains[k], units.scaling.right[k]);
+    if (units.inputs) scale_lines(units.inputs, gains[k], NULL);
+  }
   put_sequence(job, call, gains, period);
 }
 
@@ -93,7 +115,7 @@ static NO_RETURN void reject_deadbeat(Job *job, PeriodicSystem s, double toleran
 static void run_deadbeat(Job *job, Call *call) {
   PeriodicSystem s = take_controlled_system(job, call);
   double tolerance = take_number(call);
-  PeriodicScaling d = equilibrate_system(job, s);
+  Units units = choose_units(job, &s, tolerance);
   RankRule rule = new_rank_rule(job, s, tolerance);
   Deadbeat deadbeat = take_flag(call) ? deadbeat_by_riccati(job, new_system_copy(job, s), rule)
                                       : deadbeat_by_subspaces(job, s, rule);
@@ -103,7 +125,7 @@ static void run_deadbeat(Job *job, Call *call) {
     warn(job, "SENSITIVE_POLES",
          "rounding errors alone give the closed loop the multiplier %s in place of 0",
          spell_multiplier(reached.values[0]).text);
-  put_gains(job, call, d, deadbeat.gains, s.period);
+  put_gains(job, call, units, deadbeat.gains, s.period);
   put_number(call, (double)deadbeat.steps);
   put_multipliers(job, call, reached);
   put_residual(job, call, deadbeat.residual);
@@ -117,7 +139,7 @@ static void run_pole_placement(Job *job, Call *call) {
   Complex *poles = NEW(job, Complex, given.rows), *scratch = NEW(job, Complex, given.rows);
   for (Index i = 0; i < given.rows; i++) poles[i] = scratch[i] = entry(given, i, 0);
 
-  PeriodicScaling d = equilibrate_system(job, s);
+  Units units = choose_units(job, &s, tolerance);
   Matrix *gains = place_multipliers(job, new_system_copy(job, s), new_rank_rule(job, s, tolerance),
                                     scratch, given.rows);
   Multipliers reached = find_multipliers(job, new_closed_loop(job, s, gains));
@@ -127,7 +149,7 @@ static void run_pole_placement(Job *job, Call *call) {
          "rounding errors move a multiplier of the closed loop by %.1e from its pole; repeated "
          "poles, few inputs and large gains all add to this",
          error);
-  put_gains(job, call, d, gains, s.period);
+  put_gains(job, call, units, gains, s.period);
   put_multipliers(job, call, reached);
   put_number(call, error);
 }

@@ -5,9 +5,11 @@ import {
   add,
   adjoint,
   block,
+  build,
   dense,
   diagonal,
   identity,
+  masked,
   multiply,
   norm,
   scale,
@@ -303,6 +305,70 @@ describe.each(['auto', ...methods])('special problems by %s', (method) => {
     const { system } = disguised({ A, B: [[1, 1, 1]], C: [[[1, 0, 0]]] }, seeded(6).unitary);
     const problem = { ...only(system, 'AB'), Q: system.C.map(adjoint).map(gram), R: [1] };
     expectFailure(() => solveBy(problem), 'NO_SOLUTION', /unit circle/);
+  });
+
+  test.each([2, 3, 4])('a chain of %i is found however it is disguised', (length) => {
+    const random = seeded(length);
+    for (const period of [1, 1, 1, 2, 2, 5, 5, 30]) {
+      const n = 3 + length;
+      const { A, B } = randomSystem(random, Array(period).fill(n), { inputs: 2 });
+      const chain = build(n, n, (i, j) => +(i >= 3 && (j === i || j === i + 1)));
+      const weighted = (a) => masked(a, (_, j) => j < 3);
+      const plain = { A: A.map((a) => add(weighted(a), chain)), B, C: A.map(weighted) };
+      const { system } = disguised(plain, random.unitary);
+      const Q = system.C.map(adjoint).map(gram);
+      const problem = { ...only(system, 'AB'), Q, R: times(period, () => identity(2)) };
+      expectFailure(() => solveBy(problem), 'NO_SOLUTION', /unit circle/);
+    }
+  });
+
+  test('unweighted multipliers on both sides of the circle are no chain', () => {
+    const rates = [1.001, 1 / 1.001, 1.002, 1 / 1.002];
+    const { X } = solveBy({
+      A: [diagonal(rates)],
+      B: [identity(4)],
+      Q: [zeros(4)],
+      R: [identity(4)],
+    });
+    expect(relativeError(X[0], diagonal(rates.map((a) => Math.max(a * a - 1, 0))))).toBeLessThan(
+      1e-9,
+    );
+  });
+
+  test('free inputs that outnumber the weighted outputs have no unique gain', () => {
+    const random = seeded(7);
+    for (let trial = 0; trial < 30; trial++) {
+      const period = 1 + (trial % 3);
+      const { A, B, C } = randomSystem(random, Array(period).fill(3), { inputs: 2 });
+      const problem = { A, B, Q: C.map(adjoint).map(gram), R: times(period, () => zeros(2)) };
+      let report;
+      try {
+        report = codes(solveBy(problem)).join();
+      } catch (error) {
+        report = error.message;
+      }
+      expect(report).toMatch(/no unique gain|NEARLY_SINGULAR/);
+    }
+    const A = [
+      [
+        [2, 0, 0],
+        [0, 2, 1],
+        [1, 1, 0],
+      ],
+    ];
+    const problem = {
+      A,
+      B: [
+        [
+          [1, 1],
+          [1, 1],
+          [1, 0],
+        ],
+      ],
+      Q: [gram(dense([1, 2, 0.5]))],
+      R: [zeros(2)],
+    };
+    expectFailure(() => solveBy(problem), 'NO_SOLUTION', /no unique gain/);
   });
 
   test('an input without effect or cost has no gain', () => {

@@ -3,9 +3,7 @@
 
 #include <string.h>
 
-#include "dense/joined.h"
 #include "equations/periodic/scaling.h"
-#include "equations/periodic/staircase.h"
 
 // Estimated errors. The first is multiplied by √period: the estimate lets the rounding errors of
 // the steps add up, but they partly cancel.
@@ -14,9 +12,15 @@
 
 #define LARGEST_RESIDUAL 1e-6 // of anything that is called a solution
 #define NEAR_CIRCLE 1e-6      // how far rounding may move a double multiplier off the circle
-#define CLUSTER 1e-4          // and a triple one
-#define SLOW                                                                                       \
-  0.02 // the margin that rounding errors in Q may give a chain of multipliers on the circle
+
+// The margins of stability that rounding errors in Q may give a chain of multipliers on the circle:
+// any chain, and one that is so long that Newton's method has had to correct X.
+#define SLOW 0.02
+#define SLOW_IF_REFINED 0.25
+
+// Relative sizes of couplings: those that rounding leaves of a zero, and those that it may.
+#define NEGLIGIBLE (32 * EPSILON)
+#define DOUBTFUL 1e-11
 
 enum { MOST_ROUNDS = 6 };
 
@@ -160,50 +164,6 @@ static void run_trial(Job *job, void *context) {
   job->stage = whole;
 }
 
-// Rounding scatters a multiple multiplier, but keeps the mean of its cluster.
-static bool is_on_circle(Multipliers m, Index i, double margin) {
-  double sum = 0, count = 0;
-  for (Index j = 0; j < m.count; j++) {
-    if (c_abs(c_sub(scaled_value(m.values[i]), scaled_value(m.values[j]))) > CLUSTER) continue;
-    sum += scaled_log2(m.values[j]);
-    count++;
-  }
-  return fabs(scaled_log2(m.values[i])) <= margin ||
-         (count > 1 && fabs(sum / count) <= 16 * margin);
-}
-
-// Fails if the input misses a multiplier with |λ| ≥ 1 − margin, or the cost misses one within the
-// margin of the unit circle.
-static void reject_hidden_multipliers(Job *job, const PeriodicRiccati *p, double margin,
-                                      double tolerance) {
-  PeriodicSystem s = p->system;
-  Mark start = mark(job);
-  int warning_count = job->warning_count;
-  Multipliers hidden =
-      unreachable_multipliers(job, s, new_rank_rule(job, s, tolerance), 1 - margin, INFINITY);
-  if (hidden.count > 0)
-    fail(job, NO_SOLUTION,
-         "there is no stabilizing solution: the system is not %s the multiplier %s",
-         p->of_filter ? "detectable, as C does not see" : "stabilizable, as B does not reach",
-         spell_multiplier(hidden.values[0]).text);
-
-  s.c = NEW(job, Matrix, s.period);
-  for (Index k = 0; k < s.period; k++)
-    s.c[k] = p->s ? new_stacked(job, p->q[k], new_op(job, ADJOINT, p->s[k])) : p->q[k];
-  s = new_dual_system(job, s);
-  hidden =
-      unreachable_multipliers(job, s, new_rank_rule(job, s, tolerance), 1 - CLUSTER, 1 + CLUSTER);
-  for (Index i = 0; i < hidden.count; i++)
-    if (is_on_circle(hidden, i, margin))
-      fail(
-          job, NO_SOLUTION,
-          "there is no stabilizing solution: the multiplier %s lies on the unit circle, and Q does "
-          "not %s it; a definite Q would do",
-          spell_multiplier(hidden.values[i]).text, p->of_filter ? "excite" : "weigh");
-  job->warning_count = warning_count;
-  release(job, start);
-}
-
 static NO_RETURN void reject_multiplier_on_circle(Job *job, Scaled multiplier) {
   fail(job, NO_SOLUTION,
        "there is no stabilizing solution: the optimal closed loop would have the multiplier %s on "
@@ -211,17 +171,21 @@ static NO_RETURN void reject_multiplier_on_circle(Job *job, Scaled multiplier) {
        spell_multiplier(multiplier).text);
 }
 
+static void reject_singular_pairs(Job *job, Scaled critical) {
+  if (scaled_is_indeterminate(critical))
+    fail(job, NO_SOLUTION,
+         "there is no unique gain, as the symplectic pairs are singular; a definite R would do");
+}
+
 // No method has given a solution, and the job has the failure of the last.
 static NO_RETURN void explain_failure(Job *job, const PreparedRiccati *p, bool all_tried) {
   char cause[MESSAGE_CAPACITY];
   Status status = job->status;
   memcpy(cause, job->message, sizeof cause);
-  reject_hidden_multipliers(job, &p->problem, 1e-8, 1e-11);
+  reject_hidden_multipliers(job, &p->problem, 1e-8, DOUBTFUL);
   if (status == NO_SOLUTION) fail(job, NO_SOLUTION, "%s", cause);
   Scaled critical = critical_multiplier(job, p);
-  if (scaled_is_indeterminate(critical))
-    fail(job, NO_SOLUTION,
-         "there is no unique gain, as the symplectic pairs are singular; a definite R would do");
+  reject_singular_pairs(job, critical);
   if (fabs(scaled_log2(critical)) < 100 * NEAR_CIRCLE) reject_multiplier_on_circle(job, critical);
   fail(job, NO_CONVERGENCE, "no stabilizing solution was found: %s; %s", cause,
        all_tried ? "the problem is too ill-conditioned" : "try the method 'auto'");
@@ -231,15 +195,29 @@ static NO_RETURN void explain_failure(Job *job, const PreparedRiccati *p, bool a
 static void examine(Job *job, const PreparedRiccati *p, const PeriodicRiccatiSolution *solution) {
   PeriodicSystem s = p->problem.system;
   double margin = margin_of(solution), blur = 16 * circle_tolerance(s);
-  if (margin < SLOW || solution->error > NOTABLE_ERROR ||
-      largest_norm(job, solution->x, s.period) > 1e20 * p->size)
-    reject_hidden_multipliers(job, &p->problem, blur, 32 * EPSILON);
+  if (has_doubtful_gain(job, p, solution)) {
+    reject_singular_pairs(job, critical_multiplier(job, p));
+    warn(job, "NEARLY_SINGULAR",
+         "%s is singular to within the errors of the solution, so the gain may be one of many; a "
+         "definite R would do",
+         p->problem.of_filter ? "R + CPCᴴ" : "R + BᴴXB");
+  }
+  bool suspect = margin < (solution->refinements > 0 ? SLOW_IF_REFINED : SLOW) ||
+                 solution->error > NOTABLE_ERROR ||
+                 largest_norm(job, solution->x, s.period) > 1e20 * p->size;
+  if (suspect) reject_hidden_multipliers(job, &p->problem, blur, NEGLIGIBLE);
   if (margin <= blur) reject_multiplier_on_circle(job, solution->multipliers.values[0]);
   if (margin < NEAR_CIRCLE)
     warn(job, "BOUNDARY_POLE",
          "the closed loop has the multiplier %s within %.1e of the unit circle; a problem that "
          "differs by rounding errors may have no stabilizing solution",
          spell_multiplier(solution->multipliers.values[0]).text, margin);
+  Scaled unweighted;
+  if (suspect && find_unweighted_multiplier(job, &p->problem, 1e-10, DOUBTFUL, &unweighted))
+    warn(job, "BOUNDARY_POLE",
+         "the multiplier %s lies on the unit circle, and Q all but misses it; a problem that "
+         "differs by rounding errors may have no stabilizing solution",
+         spell_multiplier(unweighted).text);
   warn_of_lost_digits(job, solution->error);
 }
 

@@ -57,6 +57,22 @@ Index solve_by_periodic_qz(Job *job, const PreparedRiccati *p, Matrix *x);
 // Of the multipliers of the symplectic pairs, the one nearest to the unit circle, or a 0/0.
 Scaled critical_multiplier(Job *job, const PreparedRiccati *p);
 
+// riccati_existence.c: why there may be no solution.
+
+// Whether some R_k is singular.
+bool has_free_input(Job *job, const PeriodicRiccati *p);
+
+// Whether an input is free, and some R_k + B_kᴴX_{k+1}B_k is singular but for the errors in X.
+bool has_doubtful_gain(Job *job, const PreparedRiccati *p, const PeriodicRiccatiSolution *solution);
+
+// Whether the cost misses, to the relative tolerance, a multiplier within the margin of the unit
+// circle.
+bool find_unweighted_multiplier(Job *job, const PeriodicRiccati *p, double margin, double tolerance,
+                                Scaled *multiplier);
+
+// Fails if it does, or if the input misses one with |λ| ≥ 1 − margin.
+void reject_hidden_multipliers(Job *job, const PeriodicRiccati *p, double margin, double tolerance);
+
 // riccati_newton.c
 
 // Refines X and K, whose closed loop is stable, with residuals in doubled precision. Sets the error

@@ -13,6 +13,7 @@
 #include "dense/qr.h"
 #include "dense/scaling.h"
 #include "kernels/gemm.h"
+#include "periodic/regularity.h"
 #include "periodic/reorder.h"
 
 // M z_k = L z_{k+1} for z = (x, μ/size).
@@ -181,6 +182,9 @@ Scaled critical_multiplier(Job *job, const PreparedRiccati *p) {
     if (fabs(scaled_log2(f.multipliers[i])) < fabs(scaled_log2(nearest)))
       nearest = f.multipliers[i];
   }
+  if (f.core.order > 0 && has_free_input(job, &p->problem) &&
+      distance_at_some_point(job, &f.core) <= 10 * (double)f.core.order * EPSILON)
+    nearest.mantissa = c_real(NAN);
   release(job, start);
   return nearest;
 }

@@ -184,7 +184,11 @@ static void require_stabilizable(Job *job, LureProblem p) {
   job->warning_count = warnings;
 }
 
-static void require_maximal(Job *job, LureProblem given, LureIterate found) {
+static bool is_maximal(LureIterate found) {
+  return found.residual <= WORST_RESIDUAL && !(is_unstable(found) && found.growth > 1e-4);
+}
+
+static void require_solution(Job *job, LureProblem given, LureIterate found) {
   if (!(found.residual <= WORST_RESIDUAL && found.error < NOTABLE_ERROR) || is_unstable(found))
     require_stabilizable(job, given);
   if (!(found.residual <= WORST_RESIDUAL))
@@ -193,9 +197,6 @@ static void require_maximal(Job *job, LureProblem given, LureIterate found) {
         "the Lur'e equations have no solution (the least residual was %.1e): the Popov function "
         "must be positive semidefinite at every frequency; make the cost [Q S; Sᴴ R] more positive",
         found.residual);
-  if (is_unstable(found) && found.growth > 1e-4)
-    fail(job, NO_CONVERGENCE,
-         "doubling reached a solution that is not the maximal one; give a Y that lies above it");
 }
 
 LureSolution solve_lure(Job *job, LureProblem problem, Matrix start, double shift) {
@@ -210,19 +211,26 @@ LureSolution solve_lure(Job *job, LureProblem problem, Matrix start, double shif
     scale_lines(scaled.states, y, scaled.states);
   }
 
-  double chosen = choose_lure_shift(job, p), floor = -INFINITY;
-  if (chosen == 0) {
-    warn(job, "REGULARIZED",
-         "the Popov function is singular at every frequency, so R was raised by roundoff; X may "
-         "have only half its digits. Leave out inputs that the cost does not tell apart");
+  double chosen = choose_lure_shift(job, p);
+  bool regularized = chosen == 0;
+  shift = shift > 0 ? shift / scaled.rate : regularized ? 1.1 : chosen;
+  LureIterate found = {.residual = INFINITY};
+  if (!regularized) found = compare_shifts(job, p, y, shift);
+  if (!is_maximal(found)) {
+    // Doubling needs a regular pencil, and this may not be one.
     add_to_diagonal(c_real(256 * EPSILON), p.r);
-    chosen = 1.1;
-    floor = 1e-10;
+    LureIterate other = compare_shifts(job, p, y, shift);
+    regularized = true;
+    if (other.residual <= WORST_RESIDUAL || other.residual < found.residual) found = other;
   }
-  LureIterate found = compare_shifts(job, p, y, shift > 0 ? shift / scaled.rate : chosen);
-  require_maximal(job, problem, found);
-  LureSolution solution = unscale(job, problem, scaled, found.x, floor);
-  solution.error = larger(found.error, found.residual);
+  require_solution(job, problem, found);
+  if (regularized)
+    warn(job, "REGULARIZED",
+         "the Popov function is singular at every frequency, or nearly so, and R was raised by "
+         "roundoff; X may have only half its digits%s",
+         is_maximal(found) ? "" : ", and could not be shown to be maximal");
+  LureSolution solution = unscale(job, problem, scaled, found.x, regularized ? 1e-10 : -INFINITY);
+  solution.error = larger(found.error, larger(found.residual, solution.residual));
   solution.steps = found.steps;
   warn_of_lost_digits(job, solution.error);
   return solution;

@@ -34,7 +34,7 @@ double dissipation_scale(Job *job, LureProblem p, Matrix x) {
 
 // How far that matrix is from one that is semidefinite of rank m.
 static double lure_residual(Job *job, LureProblem p, Matrix x) {
-  if (!isfinite(largest_entry(x))) return INFINITY;
+  if (!(largest_entry(x) < 1e150)) return INFINITY;
   Mark start = mark(job);
   const double *values = hermitian_eigen(job, new_dissipation_matrix(job, p, x), false).values;
   double distance = 0;
@@ -83,7 +83,7 @@ double choose_lure_shift(Job *job, LureProblem p) {
     *(beaten < best ? &low : &high) = beaten;
   }
   release(job, start);
-  return least < 1 / EPSILON ? exp2(best) : 0;
+  return least < 0.01 / EPSILON ? exp2(best) : 0;
 }
 
 // B_γ⁻¹B₋γ = I + 2γB_γ⁻¹[0 I; I 0; 0 0] has the leading blocks [Aᴴ −H; G A] of the map whose

@@ -245,9 +245,31 @@ static Matrix new_gramian_factor(Job *job, StateSpace s) {
   return u;
 }
 
+// The least violation that was half the one before, and its step.
+typedef struct {
+  double violation;
+  int step;
+} Progress;
+
+// More active conditions than unknowns show that they contradict each other by roundoff.
+static void require_progress(Job *job, const Repair *repair, Passivity found, int step,
+                             Progress *progress) {
+  enum { MOST_STEPS = 300, PATIENCE = 60 };
+  double violation = 0;
+  for (Index i = 0; i < found.count; i++) violation = larger(violation, found.bands[i].violation);
+  if (violation < progress->violation / 2) *progress = (Progress){violation, step};
+  Index active = 0;
+  for (Index k = 0; k < repair->count; k++) active += AT(repair->weights, k, 0) > 0;
+  if (step == MOST_STEPS || step > progress->step + PATIENCE ||
+      active > 2 * repair->normals.rows + 20)
+    fail(job, NO_CONVERGENCE,
+         "a violation of %.1e is left after %d steps; give a larger margin or tolerance, or a D "
+         "that is strictly passive",
+         violation, step);
+}
+
 Enforcement enforce_passivity(Job *job, StateSpace given, Measure measure, double tolerance,
                               double margin) {
-  enum { MOST_STEPS = 300 };
   Enforcement result = {new_copy(job, given.c), 0, 0};
   Passivity found = check_passivity(job, given, measure, tolerance);
   if (found.passive) return result;
@@ -267,12 +289,9 @@ Enforcement enforce_passivity(Job *job, StateSpace given, Measure measure, doubl
   if (measure != GAIN && s.domain == CONTINUOUS)
     prepare_for_infinity(job, &repair, whole, tolerance);
   changed.c = result.c;
+  Progress progress = {INFINITY, 0};
   while (found.count > 0) {
-    if (result.steps++ == MOST_STEPS)
-      fail(job, NO_CONVERGENCE,
-           "a violation of %.1e is left after %d steps; give a larger margin or tolerance, or a D "
-           "that is strictly passive",
-           found.bands[0].violation, MOST_STEPS);
+    require_progress(job, &repair, found, result.steps++, &progress);
     add_conditions(job, &repair, found);
     result.change = meet_conditions(job, &repair) / whole;
 

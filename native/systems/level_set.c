@@ -31,7 +31,8 @@ double measure_response(Job *job, Measure measure, Matrix g) {
 // s[A + E, B; 0, 0] − [A − E, B; 0, −I] on (x, u), which needs no inverse.
 static StateSpace new_augmented_image(Job *job, StateSpace s, Matrix sum, Matrix difference) {
   Index n = s.a.rows, m = s.b.cols;
-  double size = largest_entry(s.b) > 0 ? largest_entry(s.b) / largest_entry(sum) : 1;
+  double pencil = larger(largest_entry(sum), largest_entry(difference));
+  double size = largest_entry(s.b) > 0 ? largest_entry(s.b) / pencil : 1;
   Matrix b = new_copy(job, s.b), zeros = new_matrix(job, m, n + m, REAL);
   scale_matrix(1 / size, b);
   StateSpace image = {CONTINUOUS,

@@ -32,5 +32,5 @@ typedef struct {
 
 // Each condition keeps the share `margin` of the room that D leaves. Fails with NO_SOLUTION if the
 // fault lies in the poles or in D, and with NO_CONVERGENCE.
-Enforcement enforce_passivity(Job *job, StateSpace system, Measure measure, double tolerance,
+Enforcement enforce_passivity(Job *job, StateSpace given, Measure measure, double tolerance,
                               double margin);

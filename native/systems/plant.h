@@ -18,7 +18,7 @@ typedef struct {
   double *controls, *sensors;
 } BalancedPlant;
 
-BalancedPlant new_balanced_plant(Job *job, Plant plant);
+BalancedPlant new_balanced_plant(Job *job, Plant given);
 
 // A copy with D₁₂ = [I; 0] and D₂₁ = [I 0], by orthogonal changes of z and w, and by
 // u = controls·ũ and ỹ = sensors·y. D₂₂ is left out.
@@ -30,7 +30,7 @@ typedef struct {
 // For a balanced plant. Fails with NO_SOLUTION, naming the assumption and its remedy, unless D₁₂
 // and D₂₁ have full rank, (A, B₂) is stabilizable, (C₂, A) is detectable, and neither the system
 // from u to z nor that from w to y has a zero on the imaginary axis.
-NormalPlant new_normal_plant(Job *job, Plant plant);
+NormalPlant new_normal_plant(Job *job, Plant given);
 
 // The least ‖D₁₁ + D₁₂KD₂₁‖ over all K (Parrott, 1978), which no controller can undercut.
 double feedthrough_bound(Job *job, const NormalPlant *normal);

@@ -133,6 +133,8 @@ describe('passivityCheck', () => {
       }
     }
     expect(passivityCheck({ A: -1, B: 1, C: 2, D: -1 }, bounded).passive).toBe(true);
+    // An inductor under the trapezoidal rule, (z − 1)/(z + 1).
+    expect(passivityCheck({ A: -1, B: 1, C: -2, D: 1, dt: 1 }).passive).toBe(true);
   });
 
   test.each([
@@ -202,6 +204,31 @@ describe('passivityEnforcement', () => {
     expect(relativeError(product, transpose(product))).toBeLessThan(1e-10);
     expect(passivityCheck({ ...circuit, C }).passive).toBe(true);
     expect(change).toBeLessThan(0.2);
+  });
+
+  test('gives up promptly where only roundoff is left to change', () => {
+    // With D = 0 in discrete time, only G = 0 is positive real.
+    const delay = {
+      A: zeros(2),
+      B: [
+        [-1, -1],
+        [1, -1],
+      ],
+      C: [
+        [-1, 0.5],
+        [-1, -1],
+      ],
+      E: [
+        [-1, 1],
+        [1, 1],
+      ],
+      dt: 1,
+    };
+    try {
+      expect(norm(passivityEnforcement(delay).C)).toBeLessThan(1e-10);
+    } catch (error) {
+      expect(error.message).toMatch(/is left after .* strictly passive/);
+    }
   });
 
   test('refuses what C cannot mend', () => {

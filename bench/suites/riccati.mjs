@@ -121,9 +121,9 @@ function sb02od(discrete, { A, B, Q, R }) {
   return { ...fortran('SB02OD', args), X: new Matrix(n, n, X) };
 }
 
-/** Small problems are timed in runs of many, beyond the reach of the clock's own cost. */
+/** The smallest problems are timed in runs of many, beyond the reach of the clock's own cost. */
 function timeOurs(solver, problem) {
-  const count = problem.A.rows < 20 ? 100 : 1;
+  const count = problem.A.rows < 8 ? 20 : 1;
   const run = () => {
     for (let k = 0; k < count; k++) solver(problem);
   };

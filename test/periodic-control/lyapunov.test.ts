@@ -65,10 +65,10 @@ describe.each(kinds)('%o', (kind) => {
     for (const states of shapes) {
       const full = randomSystem(random, states, {
         ...kind,
-        gain: 0.2,
         inputs: [1, 9, 0],
         outputs: [2, 0, 9],
       });
+      full.A = full.A.map((a) => scale(0.45 / (norm(a) || 1), a)); // stable, as ‖E⁻¹‖ ≤ 2
       const { R, residual } = periodicLyapunovCholesky(only(full, `AE${name}`));
       const terms = plantedTerms(
         full,

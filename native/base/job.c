@@ -8,6 +8,9 @@
 #include <stdio.h>
 #include <string.h>
 
+// A pass over this much fresh memory takes long enough to deserve a checkpoint before it.
+enum { LARGE_BYTES = 1 << 18 };
+
 struct Handler {
   jmp_buf resume;
 };
@@ -86,6 +89,7 @@ void *allocate_uninitialized(Job *job, Index count, size_t item_bytes) {
   if (count < 0) fail(job, INVALID_INPUT, "an array cannot have %td items", count);
   double bytes = (double)count * (double)item_bytes;
   require_bytes(job, bytes);
+  if (bytes >= LARGE_BYTES) checkpoint(job);
   void *memory = arena_allocate(&job->arena, (size_t)count * item_bytes);
   if (!memory) fail(job, TOO_LARGE, "the system refused %.0f more bytes of memory", bytes);
   return memory;

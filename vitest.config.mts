@@ -3,6 +3,9 @@ import { defineConfig } from 'vitest/config';
 
 const source = (path) => fileURLToPath(new URL(`lib/${path}.ts`, import.meta.url));
 
+// A sanitizer's runtime is for the workers, which inherit this, and not for vitest itself.
+if (process.env.WORKER_PRELOAD) process.env.LD_PRELOAD = process.env.WORKER_PRELOAD;
+
 export default defineConfig({
   resolve: {
     alias: [

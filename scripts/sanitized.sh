@@ -21,5 +21,5 @@ export SYMPLECT_ADDON=$PWD/build/${sanitizers/,/-}/Release/symplect.node
 export ASAN_OPTIONS=detect_leaks=0:detect_stack_use_after_return=1:allocator_may_return_null=1
 export UBSAN_OPTIONS=print_stacktrace=1
 export TSAN_OPTIONS=halt_on_error=1:allocator_may_return_null=1:suppressions=$PWD/scripts/tsan.supp
-LD_PRELOAD="$(cc -print-file-name=$runtime) $(cc -print-file-name=libstdc++.so)" \
+WORKER_PRELOAD="$(cc -print-file-name=$runtime) $(cc -print-file-name=libstdc++.so)" \
   exec node node_modules/vitest/vitest.mjs run --exclude 'test/package/**' "$@"

@@ -24,4 +24,4 @@ typedef struct {
   bool conjugate;         // a real corner with eigenvalues that are not
 } CornerSpectrum;
 
-CornerSpectrum corner_spectrum(Corner corner, Field field);
+CornerSpectrum corner_spectrum(Corner m, Field field);

@@ -27,39 +27,60 @@ static void triangularize(Job *job, PeriodicProduct *p, Index k) {
   release(job, start);
 }
 
-// With no triangle to keep, a reflector does the work of a chain for less. The reflectors stay
-// below the subdiagonal, as those of a QR factorization do, and reach the basis in blocks.
-static void reduce_single_factor(Job *job, Matrix a, Matrix q) {
-  Index n = a.rows;
-  Qr reflectors = {block(a, 1, 0, n - 1, n - 2), NEW(job, double, n - 2), n - 2, NULL};
-  for (Index j = 0; j < n - 2; j++) {
-    Matrix v = trailing(column(a, j), j + 1, 0);
-    Complex beta;
-    double tau = reflectors.tau[j] = make_reflector(job, v, &beta);
-    apply_reflector(job, RIGHT, v, tau, trailing(a, 0, j + 1));
-    apply_reflector(job, LEFT, v, tau, trailing(a, j + 1, j + 1));
-    set_entry(v, 0, 0, beta);
+// The reflectors of factor k stay where they made zeros, as those of a QR factorization do.
+static Qr reflectors_of(const PeriodicProduct *p, Index k, double *tau) {
+  Index n = p->order, skipped = k == 0;
+  return (Qr){block(p->factors[k], skipped, 0, n - skipped, n - 1 - skipped), tau + k * n,
+              n - 1 - skipped, NULL};
+}
+
+// If every sign is +, no triangle has to be kept on the way: column j is reduced in one factor
+// after another, each by a reflector, which does the work of a chain for less.
+static void reduce_by_reflectors(Job *job, PeriodicProduct *p) {
+  Index n = p->order;
+  double *tau = NEW(job, double, p->period *n);
+  for (Index j = 0; j < n - 1; j++) {
+    for (Index step = 1; step <= p->period; step++) {
+      Index k = step % p->period, top = j + (k == 0);
+      if (top == n - 1) continue;
+      Matrix a = p->factors[k], v = trailing(column(a, j), top, 0);
+      Complex beta;
+      double t = tau[k * n + j] = make_reflector(job, v, &beta);
+      apply_reflector(job, LEFT, v, t, trailing(a, top, j + 1));
+      apply_reflector(job, RIGHT, v, t, trailing(p->factors[next_in_period(p, k)], 0, top));
+      set_entry(v, 0, 0, beta);
+      checkpoint(job);
+    }
     report_progress(job, (double)j / (double)n);
   }
-  if (is_present(q)) qr_apply(job, RIGHT, PLAIN, reflectors, trailing(q, 0, 1));
-  clear_below(a, 1);
+  for (Index k = 0; k < p->period; k++) {
+    Matrix q = basis_of(p, next_in_period(p, k));
+    if (is_present(q))
+      qr_apply(job, RIGHT, PLAIN, reflectors_of(p, k, tau), trailing(q, 0, k == 0));
+    clear_below(p->factors[k], k == 0);
+  }
+}
+
+static void reduce_by_chains(Job *job, PeriodicProduct *p) {
+  for (Index k = 1; k < p->period; k++) {
+    triangularize(job, p, k);
+    checkpoint(job);
+  }
+  for (Index j = 0; j < p->order - 2; j++) {
+    reduce_column(job, p, column(p->factors[0], j), j + 1, p->order);
+    report_progress(job, (double)j / (double)p->order);
+  }
 }
 
 void periodic_hessenberg(Job *job, PeriodicProduct *product) {
   Mark start = mark(job);
   PeriodicProduct p = oriented_product(job, product);
   int *exponents = scale_factors(job, &p);
-  Matrix h = p.factors[0];
-  Index n = p.order;
-  for (Index k = 1; k < p.period; k++) {
-    triangularize(job, &p, k);
-    checkpoint(job);
-  }
-  if (p.period == 1 && n > 2) reduce_single_factor(job, h, basis_of(&p, 0));
-  for (Index j = 0; p.period > 1 && j < n - 2; j++) {
-    reduce_column(job, &p, column(h, j), j + 1, n);
-    report_progress(job, (double)j / (double)n);
-  }
+  // Chains leave a triangle that is given, and the exact zeros on its diagonal, in place.
+  bool by_reflectors = p.order > 2;
+  for (Index k = 1; k < p.period; k++)
+    by_reflectors &= p.signs[k] > 0 && !has_lower_bandwidth(p.factors[k], 0);
+  (by_reflectors ? reduce_by_reflectors : reduce_by_chains)(job, &p);
   unscale_factors(&p, exponents);
   release(job, start);
 }

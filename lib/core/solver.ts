@@ -109,7 +109,7 @@ function fieldChecker(name: string, fields: Record<string, Field>): (problem: un
 }
 
 // Small replies reuse this. A reply is read in full before its `finish` calls any user code.
-const replyScratch = new Float64Array(8192);
+const replyScratch = new Float64Array(32768);
 
 /** Runs a call, and those that follow from it, on this thread. */
 export function runNow<Result>({ call, settings }: Plan<Result>): Result {

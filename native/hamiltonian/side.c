@@ -1,5 +1,6 @@
 #include "hamiltonian/side.h"
 
+#include "hamiltonian/skew_rotation.h"
 #include "kernels/gemm.h"
 #include "kernels/passage.h"
 
@@ -38,22 +39,6 @@ static Chain refolded(Chain chain, Index n) {
   return (Chain){chain.rotations, 2 * n - 1 - chain.first, -chain.step, chain.count};
 }
 
-// D := WᵀDW for a chain on the indices from s on.
-static void rotate_skew(Job *job, Matrix d, Index s, Chain chain) {
-  rotate_columns(job, d, &chain, 1);
-  rotate_rows(job, trailing(d, 0, s), &chain, 1);
-}
-
-static void rotate_vector(Matrix v, Chain chain) {
-  double *x = &AT(v, chain.first, 0), carried = *x;
-  for (Index i = 0; i < chain.count; i++, x += chain.step) {
-    double c = chain.rotations[i].c, s = chain.rotations[i].s.re, y = x[chain.step];
-    *x = c * carried + s * y;
-    carried = c * y - s * carried;
-  }
-  *x = carried;
-}
-
 static inline void rotate_entries(double *x, double *y, Rotation g) {
   double first = *x, second = *y;
   *x = g.c * first + g.s.re * second;
@@ -64,11 +49,7 @@ static inline void rotate_entries(double *x, double *y, Rotation g) {
 // the last columns of A and D mix.
 static void rotate_middle(ShhSide side, Rotation g) {
   Index last = side.a.rows - 1;
-  for (Index i = 0; i < last; i++) {
-    rotate_entries(&AT(side.a, i, last), &AT(side.d, i, last), g);
-    AT(side.d, last, i) = -AT(side.d, i, last);
-  }
-  AT(side.d, last, last) = 0;
+  for (Index i = 0; i < last; i++) rotate_entries(&AT(side.a, i, last), &AT(side.d, i, last), g);
 }
 
 // In a factor that plane fills the entry (2n − 1, n − 1), and the same plane of U clears it.
@@ -87,10 +68,10 @@ static void rotate_factored_middle(ShhSide side, Rotation g) {
 
 // Passes a chain on the first half of X (RIGHT) or on the second (LEFT) through the triangles, and
 // returns the chain that repairs them, on the other half.
-static Chain repair(Job *job, ShhSide side, Index s, Side entry, Chain chain, Rotation *out) {
+static Chain repair(Job *job, ShhSide side, Side entry, Chain chain, Rotation *out) {
   if (!is_present(side.t)) {
     Chain result = pass_chain(job, side.a, entry, chain, out);
-    rotate_skew(job, side.d, s, entry == RIGHT ? result : chain);
+    rotate_skew_upper(job, side.d, entry == RIGHT ? result : chain);
     return result;
   }
   Rotation *rotations = allocate_uninitialized(job, chain.count, sizeof(Rotation));
@@ -111,14 +92,14 @@ Funnel funnel(Job *job, ShhSide side, Matrix v, Index s) {
 
   Chain first_half = {rotations, s, 1, count};
   gather_weight(first_half, v);
-  Chain first_repair = repair(job, side, s, RIGHT, first_half, rotations + count);
+  Chain first_repair = repair(job, side, RIGHT, first_half, rotations + count);
   rotate_vector(v, refolded(first_repair, n));
 
   Chain onward = {rotations + 2 * count, n - 1, 1, count + 1};
   gather_weight(onward, v);
   (is_present(side.t) ? rotate_factored_middle : rotate_middle)(side, onward.rotations[0]);
   Chain second_half = refolded(subchain(onward, 1, count), n);
-  Chain second_repair = repair(job, side, s, LEFT, second_half, rotations + 3 * count + 1);
+  Chain second_repair = repair(job, side, LEFT, second_half, rotations + 3 * count + 1);
 
   Funnel result = {{first_half, refolded(first_repair, n), onward, second_repair}};
   rotate_columns(job, side.x, result.chains, FUNNEL_CHAINS);

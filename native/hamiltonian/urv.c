@@ -1,28 +1,9 @@
 #include "hamiltonian/urv.h"
 
+#include "hamiltonian/coupling.h"
 #include "hamiltonian/symplectic_forms.h"
 #include "hamiltonian/symplectic_unit.h"
 #include "kernels/gemm.h"
-
-// G = LᵀJᵀHR, folded, takes the rotations of L on its rows and those of R on its columns. Funnels
-// clear its columns and rows in turn, until it is [0 −C₂ᵀ; C₁ V] with C₂ upper Hessenberg.
-static void reduce_coupling(Job *job, ShhSide left, ShhSide right, Matrix g) {
-  Index n = g.rows / 2;
-  for (Index k = 0; k < n; k++) {
-    Mark start = mark(job);
-    Funnel rows = funnel(job, left, column(g, k), k);
-    rotate_rows(job, trailing(g, 0, k + 1), rows.chains, FUNNEL_CHAINS);
-    if (k + 1 < n) {
-      Matrix v = new_op(job, TRANSPOSED, row(g, k));
-      Funnel columns = funnel(job, right, v, k + 1);
-      copy_op(job, TRANSPOSED, v, row(g, k));
-      rotate_columns(job, trailing(g, k + 1, 0), columns.chains, FUNNEL_CHAINS);
-    }
-    release(job, start);
-    double left_over = (double)(n - 1 - k) / (double)n;
-    report_progress(job, 1 - left_over * left_over);
-  }
-}
 
 void finish_urv(Job *job, Urv *urv) {
   static const int signs[3][6] = {{1, 1}, {-1, 1, -1, 1}, {-1, -1, 1, -1, -1, 1}};

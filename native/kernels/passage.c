@@ -43,11 +43,6 @@ Rotation pass_rotation(Job *job, Matrix t, Side entry, Index j, Rotation g) {
   return w;
 }
 
-// The rotations of a chain that lie between the lines `top` and `bottom`.
-static Chain between(Chain chain, Index top, Index bottom) {
-  return subchain(chain, chain.step > 0 ? top - chain.first : chain.first - bottom, bottom - top);
-}
-
 // Only a diagonal block decides its rotations. So the chain is cut into segments that pass through
 // their blocks one rotation at a time, while everything off the diagonal takes whole chains.
 Chain pass_chain(Job *job, Matrix t, Side entry, Chain in, Rotation *out) {
@@ -65,16 +60,16 @@ Chain pass_chain(Job *job, Matrix t, Side entry, Chain in, Rotation *out) {
   for (Index k = 0; k < segments; k++) {
     Index base = (first / width + (descending ? k : segments - 1 - k)) * width;
     Index top = max_index(base, first), bottom = min_index(base + width, last);
-    Chain earlier = between(left, first, top), local = between(in, top, bottom);
+    Chain earlier = chain_between(left, first, top), local = chain_between(in, top, bottom);
     if (descending) rotate_rows(job, column_range(t, top + 1, bottom - top), &earlier, 1);
     local.first -= top;
     pass_each(job, block(t, top, top, bottom - top + 1, bottom - top + 1), entry, local,
-              between(result, top, bottom).rotations);
-    Chain columns = between(right, top, bottom);
+              chain_between(result, top, bottom).rotations);
+    Chain columns = chain_between(right, top, bottom);
     rotate_columns(job, row_range(t, 0, top), &columns, 1);
   }
   for (Index top = (first / width + 1) * width; !descending && top < last; top += width) {
-    Chain later = between(left, first, top);
+    Chain later = chain_between(left, first, top);
     rotate_rows(job, column_range(t, top + 1, min_index(width, last - top)), &later, 1);
   }
   rotate_rows(job, trailing(t, 0, last + 1), &left, 1);

@@ -36,6 +36,28 @@ void rotate_row_pair(Matrix a, Index x, Index y, Rotation g) {
   rotate_lines(a, x, y, a.ld, a.cols, conjugate_rotation(g));
 }
 
+// Carries one entry along `count` rotations, taken `order` apart.
+static inline void carry(double *x, Index step, const Rotation *g, Index order, Index count) {
+  double carried = *x;
+  for (Index i = 0; i < count; i++, x += step) {
+    double c = g[i * order].c, s = g[i * order].s.re, y = x[step];
+    *x = c * carried + s * y;
+    carried = c * y - s * carried;
+  }
+  *x = carried;
+}
+
+void rotate_vector(Matrix v, Chain chain) {
+  carry(&AT(v, chain.first, 0), chain.step, chain.rotations, 1, chain.count);
+}
+
+// The inverse of a real rotation is the same rotation on its lines in the other order.
+void unrotate_vector(Matrix v, Chain chain) {
+  if (chain.count > 0)
+    carry(&AT(v, chain.first + chain.count * chain.step, 0), -chain.step,
+          chain.rotations + chain.count - 1, -1, chain.count);
+}
+
 // Each rotation needs only the running sum of squares, so their square roots overlap in time.
 static Index gather_real_weight(Chain chain, double *v) {
   double weight = *v, square = weight * weight;
@@ -131,13 +153,13 @@ void rotate_rows(Job *job, Matrix a, const Chain *chains, Index count) {
     bottom = max_index(bottom, max_index(chain->first, last));
   }
   if (bottom < top || a.cols == 0) return;
+  int parts = job->threads > 1 ? count_rotating_parts(job, a.cols, chains, count) : 1;
 
   // Rows that no rotation touches are taken along if that makes whole, aligned cache lines.
   top = max_index(0, top - (Index)((uintptr_t)&AT(a, top, 0) / sizeof(double) % 8));
   bottom = min_index(a.rows - 1, bottom + (7 - (bottom - top) % 8));
   Rotating r = {
-      job->host.kernels, row_range(a, top, bottom - top + 1), chains, count, top, 1, NULL};
-  if (job->threads > 1) r.parts = count_rotating_parts(job, a.cols, chains, count);
+      job->host.kernels, row_range(a, top, bottom - top + 1), chains, count, top, parts, NULL};
   Mark start = mark(job);
   r.strips = allocate_uninitialized(job, r.parts * r.kernels->strip_rows * r.a.rows,
                                     (a.im ? 2 : 1) * sizeof(double));

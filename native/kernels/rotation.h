@@ -64,6 +64,15 @@ static inline Chain subchain(Chain chain, Index from, Index count) {
   return (Chain){chain.rotations + from, chain.first + from * chain.step, chain.step, count};
 }
 
+// The rotations of a chain with the step 1 or −1 that lie between the lines `top` and `bottom`.
+static inline Chain chain_between(Chain chain, Index top, Index bottom) {
+  return subchain(chain, chain.step > 0 ? top - chain.first : chain.first - bottom, bottom - top);
+}
+
+// v := Gᵀv and v := Gv for one real column.
+void rotate_vector(Matrix v, Chain chain);
+void unrotate_vector(Matrix v, Chain chain);
+
 // Fills the chain with the rotations that, on the rows of the column v, move all its weight into
 // the chain's last line; and applies them to v, whose zeros are exact.
 void gather_weight(Chain chain, Matrix v);

@@ -5,7 +5,9 @@ import { promisify } from 'node:util';
 import { root } from './shell.mjs';
 
 const execute = (program, args) => promisify(execFile)(program, args, { cwd: root });
-const flags = '-std=gnu11 -O0 -c -o /dev/null -pipe -Inative -Wall -Wextra -Wvla -Werror'.split(' ');
+const flags = '-std=gnu11 -O0 -c -o /dev/null -pipe -Inative -Wall -Wextra -Wvla -Werror'.split(
+  ' ',
+);
 const compilers = ['clang', 'x86_64-w64-mingw32-gcc', 'musl-gcc'];
 
 const { stdout } = await execute(process.execPath, ['scripts/sources.mjs']);

@@ -26,7 +26,7 @@ export interface RiccatiSubspaces {
   /** Orthonormal, 2n×n: [U₁; U₂] for the state and the costate. If X exists, U₂ = XEU₁. */
   basis: AnyMatrix;
   /** The same for the other n eigenvalues. */
-  unstableBasis: AnyMatrix;
+  unstable: AnyMatrix;
   /** The n stable eigenvalues. */
   eigenvalues: Complex[];
   /** How far the two images of a basis under the balanced pencil are from spanning one space. */
@@ -53,7 +53,7 @@ function planFor(domain: Domain) {
       [...readRiccati(domain, problem, read), methods.indexOf(method), balance, shift],
       (reply) => ({
         basis: reply.matrix(),
-        unstableBasis: reply.matrix(),
+        unstable: reply.matrix(),
         eigenvalues: reply.complexNumbers(),
         residual: reply.number(),
         iterations: reply.number(),

@@ -34,7 +34,7 @@ export interface FloquetRankOptions {
    * Singular values up to this share of a factor's Frobenius norm count as zero. By default it is
    * roundoff: 8nε at first, and at most 1e-10 deep in a Jordan chain.
    */
-  tolerance?: number;
+  rankTolerance?: number;
 }
 
 /** The options of {@link floquetTransform}. */
@@ -114,7 +114,7 @@ const fields = {
 } as const;
 
 /** The native code takes 0 for roundoff. */
-const tolerance = numeric(
+const rankTolerance = numeric(
   'the relative size up to which a singular value counts as zero',
   0,
   'a number above 0 and below 1',
@@ -135,9 +135,9 @@ export const floquetExistence: Solver<FloquetProblem, FloquetRankOptions, Floque
     name: 'floquetExistence',
     summary: 'whether a periodic system has a Floquet transform, and its Jordan structure at zero',
     fields,
-    options: { tolerance },
+    options: { rankTolerance },
     plan({ factors, E }: FloquetProblem, settings, read) {
-      const args = [...readSystem(factors, 'factors', E, read), settings.tolerance];
+      const args = [...readSystem(factors, 'factors', E, read), settings.rankTolerance];
       return new NativeCall<FloquetExistence>('floquetExistence', args, (reply) => {
         const { warnings } = reply;
         if (reply.flag()) return { exists: true, ...readStructure(reply), warnings };
@@ -174,10 +174,10 @@ export const floquetTransform: Solver<FloquetProblem, FloquetOptions, FloquetTra
     name: 'floquetTransform',
     summary: 'the periodic change of basis that makes a periodic system constant',
     fields,
-    options: { tolerance, form: choice('the field and the period of the transform', forms) },
+    options: { rankTolerance, form: choice('the field and the period of the transform', forms) },
     plan({ factors, E }: FloquetProblem, settings, read) {
       const system = readSystem(factors, 'factors', E, read);
-      const args = [...system, settings.tolerance, forms.indexOf(settings.form)];
+      const args = [...system, settings.rankTolerance, forms.indexOf(settings.form)];
       return new NativeCall('floquetTransform', args, readTransform);
     },
   });
@@ -191,10 +191,10 @@ export const productRoot: Solver<ProductRootProblem, ProductRootOptions, Product
     name: 'productRoot',
     summary: 'a K-th root of a product of K factors',
     fields: { factors: fields.factors },
-    options: { tolerance, form: choice('the field of the root', ['auto', 'real', 'complex']) },
+    options: { rankTolerance, form: choice('the field of the root', ['auto', 'real', 'complex']) },
     plan({ factors }: ProductRootProblem, settings, read) {
       const system = readSystem(factors, 'factors', undefined, read);
-      const args = [...system, settings.tolerance, forms.indexOf(settings.form)];
+      const args = [...system, settings.rankTolerance, forms.indexOf(settings.form)];
       return new NativeCall<ProductRoot>('productRoot', args, (reply) => {
         const root = reply.matrix();
         const evidence = { residual: reply.number(), warnings: reply.warnings };

@@ -40,7 +40,7 @@ export interface LureSolution {
   /** Of the three equations as one block matrix, over the sum of the norms of its terms. */
   residual: number;
   /** An estimate of the relative error in X. With a singular R it can far exceed the residual. */
-  error: number;
+  errorEstimate: number;
   iterations: number;
   warnings: Warning[];
 }
@@ -71,7 +71,7 @@ export const lure: Solver<LureProblem, LureOptions, LureSolution> = defineSolver
       K: reply.matrix(),
       L: reply.matrix(),
       residual: reply.number(),
-      error: reply.number(),
+      errorEstimate: reply.number(),
       iterations: reply.number(),
       warnings: reply.warnings,
     }));

@@ -94,6 +94,6 @@ Matrix solve_boundary_problem(Job *job, Step *steps, Index count, Field field, d
          "the condition number is at least %.0e, so the solution may have few correct digits",
          condition);
   if (evidence.residual > 1e-10)
-    warn(job, "INACCURATE", "the equations hold only to %.1e", evidence.residual);
+    warn(job, "LARGE_RESIDUAL", "the equations hold only to %.1e", evidence.residual);
   return x;
 }

@@ -102,7 +102,8 @@ static FloquetOptions take_floquet_options(Call *call) {
 static void run_floquet_transform(Job *job, Call *call) {
   PeriodicProduct p = take_system(job, call);
   Floquet f = floquet_transform(job, &p, take_floquet_options(call));
-  if (f.residual > 1e-11) warn(job, "INACCURATE", "the transform holds only to %.1e", f.residual);
+  if (f.residual > 1e-11)
+    warn(job, "LARGE_RESIDUAL", "the transform holds only to %.1e", f.residual);
   if (f.condition > 1e10)
     warn(job, "ILL_CONDITIONED",
          "some T[k] has a condition number of about %.0e, even with unit columns", f.condition);
@@ -125,7 +126,7 @@ static void run_product_root(Job *job, Call *call) {
   double residual;
   put_matrix(call, product_root(job, &p, options, &residual));
   if (!(residual <= 1e-8))
-    warn(job, "INACCURATE", "the K-th power of the root differs from the product by %.1e",
+    warn(job, "LARGE_RESIDUAL", "the K-th power of the root differs from the product by %.1e",
          residual);
   put_number(call, residual);
 }
@@ -175,7 +176,7 @@ static void run_schur_from_eigenvalues(Job *job, Call *call) {
   gemm(job, -1, PLAIN, q, PLAIN, t, 1, defect);
   double residual = frobenius_norm(job, defect) / larger(DBL_MIN, frobenius_norm(job, a));
   if (residual > 50 * (double)a.rows * EPSILON)
-    warn(job, "INACCURATE", "the Schur form holds only to %.1e", residual);
+    warn(job, "LARGE_RESIDUAL", "the Schur form holds only to %.1e", residual);
   put_matrix(call, t);
   put_matrix(call, q);
   put_complex_numbers(call, deflated, count);

@@ -211,7 +211,7 @@ static void check_result(Job *job, const PeriodicProduct *p, const ProductSvd *r
            "values may stand for infinity",
            k);
   if (result->estimate > 1e-8)
-    warn(job, "INACCURATE", "the singular values may have relative errors of %.1e; %s",
+    warn(job, "DIGITS_LOST", "the singular values may have relative errors of %.1e; %s",
          result->estimate,
          result->sweeps > 0 ? "the factors do not determine them any better" : "allow refinement");
 }

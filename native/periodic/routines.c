@@ -9,7 +9,7 @@
 
 static void put_form(Job *job, Call *call, const PeriodicProduct *p, Probe probe) {
   double residual = probed_residual(job, probe, p);
-  if (residual > 1e-10) warn(job, "INACCURATE", "the form holds only to %.1e", residual);
+  if (residual > 1e-10) warn(job, "LARGE_RESIDUAL", "the form holds only to %.1e", residual);
   put_matrices(call, p->factors, p->period);
   put_matrices(call, p->bases, p->period);
   put_number(call, residual);
@@ -123,7 +123,7 @@ static void run_eigenvectors(Job *job, Call *call) {
   enter_stage(job, whole, 0.5, 1);
   PeriodicEigenvectors e = periodic_eigenvectors(job, &p);
   double residual = eigenvector_residual(job, &p, originals, e);
-  if (residual > 1e-10) warn(job, "INACCURATE", "the eigenvectors hold only to %.1e", residual);
+  if (residual > 1e-10) warn(job, "LARGE_RESIDUAL", "the eigenvectors hold only to %.1e", residual);
   put_spectrum(job, call, eigenvalues, p.order);
   put_matrices(call, e.vectors, p.period);
   put_matrix(call, e.gains);

@@ -24,7 +24,7 @@ typedef struct {
 #define CLEAR_MARGIN 100
 
 static void warn_of_rank(Job *job, const char *what) {
-  warn(job, "DOUBTFUL_RANK",
+  warn(job, "RANK_UNCERTAIN",
        "%s is barely above roundoff, and was taken as it is; if it should be zero, give E and A "
        "with exact zeros",
        what);

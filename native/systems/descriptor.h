@@ -12,7 +12,7 @@ typedef struct {
 } SplitSystem;
 
 // For a balanced system with E, which is left as it is. Fails with SINGULAR_PENCIL, and warns
-// DOUBTFUL_RANK.
+// RANK_UNCERTAIN.
 SplitSystem split_descriptor(Job *job, StateSpace system);
 
 // (A, B) := E⁻¹(A, B), dropping E, unless its reciprocal condition number is below the bound.

@@ -61,17 +61,14 @@ describe.each(['qz', 'disc', 'generalizedDoubling'])('subspaces by %s', (method)
         { method, shift },
       );
       expect(defect(H, result.basis)).toBeLessThan(tolerance);
-      expect(defect(H, result.unstableBasis)).toBeLessThan(tolerance);
+      expect(defect(H, result.unstable)).toBeLessThan(tolerance);
       expect(marginOf(false, result.eigenvalues)).toBeGreaterThan(0);
     },
   );
 
   test('where the iteration starts in the wrong one', () => {
-    const { basis, unstableBasis, eigenvalues } = dareSubspace(
-      { A: 2, B: 0, Q: 0, R: 1 },
-      { method },
-    );
-    expect(Math.abs(basis.get(0, 0)) + Math.abs(unstableBasis.get(1, 0))).toBeLessThan(1e-15);
+    const { basis, unstable, eigenvalues } = dareSubspace({ A: 2, B: 0, Q: 0, R: 1 }, { method });
+    expect(Math.abs(basis.get(0, 0)) + Math.abs(unstable.get(1, 0))).toBeLessThan(1e-15);
     expect(eigenvalues[0].re).toBeCloseTo(0.5, 14);
   });
 

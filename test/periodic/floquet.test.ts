@@ -246,7 +246,7 @@ test('descriptor systems without a transform, and the tolerance', () => {
   expectFailure(() => floquetTransform({ factors: [singular], E: [singular] }), 'SINGULAR_PENCIL');
   const factors = [singular, la.diagonal([1, 1e-9])];
   expect(floquetExistence({ factors }).exists).toBe(false);
-  expect(floquetExistence({ factors }, { tolerance: 1e-8 }).exists).toBe(true);
+  expect(floquetExistence({ factors }, { rankTolerance: 1e-8 }).exists).toBe(true);
 });
 
 test('steps that leave the range of double are refused', () => {

@@ -181,7 +181,7 @@ test('the estimate shows when cancellation spoils the bidiagonal, and refinement
   ];
   const rough = productSvd({ factors }, { refine: 'never' });
   const refined = productSvd({ factors });
-  expect([rough.sweeps, codes(rough)]).toEqual([0, ['INACCURATE']]);
+  expect([rough.sweeps, codes(rough)]).toEqual([0, ['DIGITS_LOST']]);
   expect(rough.errorEstimate).toBeGreaterThan(1e-8);
   expect(refined.sweeps).toBeGreaterThan(0);
 });

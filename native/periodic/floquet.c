@@ -279,7 +279,8 @@ static Scaled *reduce_regular_part(Job *job, PeriodicProduct *p, FloquetStructur
   for (Index i = 0; i < count; i++)
     if (scaled_is_zero(regular[i]) || !isfinite(regular[i].mantissa.re))
       fail(job, NO_CONVERGENCE,
-           "a factor is singular to working precision but passed the rank test; raise tolerance");
+           "a factor is singular to working precision but passed the rank test; raise "
+           "rankTolerance");
   return multipliers;
 }
 

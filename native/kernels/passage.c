@@ -48,7 +48,7 @@ Rotation pass_rotation(Job *job, Matrix t, Side entry, Index j, Rotation g) {
 Chain pass_chain(Job *job, Matrix t, Side entry, Chain in, Rotation *out) {
   Chain result = {out, in.first, in.step, in.count};
   Index width = t.im ? 16 : max_index(job->host.kernels->strip_rows, 16);
-  if (t.cols <= width + width / 2) {
+  if (t.cols <= 2 * width) {
     pass_each(job, t, entry, in, out);
     return result;
   }

@@ -8,11 +8,18 @@ const execute = (program, args) => promisify(execFile)(program, args, { cwd: roo
 const flags = '-std=gnu11 -O0 -c -o /dev/null -pipe -Inative -Wall -Wextra -Wvla -Werror'.split(
   ' ',
 );
-const compilers = ['clang', 'x86_64-w64-mingw32-gcc', 'musl-gcc'];
+// With musl the compiler is the usual one, and only `base` calls the platform.
+const compilers = {
+  clang: 'native',
+  'x86_64-w64-mingw32-gcc': 'native',
+  'musl-gcc': 'native/base',
+};
 
 const { stdout } = await execute(process.execPath, ['scripts/sources.mjs']);
 const sources = stdout.split('\n').filter((file) => file.endsWith('.c'));
-const queue = compilers.flatMap((compiler) => sources.map((file) => [compiler, file]));
+const queue = Object.entries(compilers).flatMap(([compiler, folder]) =>
+  sources.filter((file) => file.startsWith(folder)).map((file) => [compiler, file]),
+);
 
 async function compileQueued() {
   while (queue.length > 0) {
@@ -25,4 +32,4 @@ async function compileQueued() {
 }
 
 await Promise.all(Array.from({ length: availableParallelism() }, compileQueued));
-if (!process.exitCode) console.log(`${sources.length} files compile with ${compilers.join(', ')}`);
+if (!process.exitCode) console.log(`The C compiles with ${Object.keys(compilers).join(', ')}`);

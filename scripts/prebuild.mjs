@@ -62,12 +62,10 @@ if (isLinux) {
 for (const arch of named.length > 0 ? named : usual) {
   console.log(`Building prebuilds/${process.platform}-${arch}…`);
   const tools = toolchain(arch);
-  // MAKEFLAGS silences the line that gyp prints for each file.
   process.env = {
     ...environment,
     ...tools,
     npm_config_loglevel: 'warn',
-    MAKEFLAGS: 'quiet=silent_',
   };
   await promisify(prebuildify)({
     name: 'symplect',

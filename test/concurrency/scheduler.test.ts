@@ -82,9 +82,9 @@ test('solves wait when together they would pass the memory budget', async () => 
 
 test('a solve that outgrows its share is run again, with the same bits', async () => {
   const random = seeded(1);
-  const pencils = [2, 40, 5, 30, 40, 1].map((n) => randomPencil(random, n));
+  const pencils = [2, 12, 5, 3, 8, 1].map((n) => randomPencil(random, n));
   const exact = pencils.map((pencil) => shhStableSubspace(pencil));
-  for (const memoryBudget of [1, 1e5, 2e6, Infinity]) {
+  for (const memoryBudget of [1, 4e4, 3e5, Infinity]) {
     configure({ concurrency: 8, memoryBudget });
     expect(await Promise.all(pencils.map((pencil) => solve.shhStableSubspace(pencil)))).toEqual(
       exact,
@@ -94,8 +94,8 @@ test('a solve that outgrows its share is run again, with the same bits', async (
       Array(12).fill(pencils).flat().slice(0, 66),
     );
     expect(many.slice(-6).map(({ value }) => value)).toEqual(exact);
-    await expect(solve.shhStableSubspace(pencils[1], { maxMemory: 2e5 })).rejects.toThrow(
-      /maxMemory is 200000/,
+    await expect(solve.shhStableSubspace(pencils[1], { maxMemory: 2e4 })).rejects.toThrow(
+      /maxMemory is 20000;/,
     );
   }
 });

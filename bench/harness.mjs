@@ -20,7 +20,7 @@ export function time(contestant) {
   const { run, prepare } = typeof contestant === 'function' ? { run: contestant } : contestant;
   let least = Infinity;
   const end = performance.now() + 1000 * seconds;
-  for (let count = 0; count < 2 || performance.now() < end; count++) {
+  for (let count = 0; count < 3 || performance.now() < end; count++) {
     prepare?.();
     const start = performance.now();
     run();

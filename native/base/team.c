@@ -21,7 +21,7 @@ static bool change_shared(long *word, long from, long to) {
 }
 #endif
 
-enum { LEAST_OPERATIONS = 60000, SPINS = 100000, YIELDS = 2000 };
+enum { LEAST_OPERATIONS = 400000, SPINS = 100000, YIELDS = 2000 };
 
 // A member's part is offered, and then claimed by the member or, if that is not running just now,
 // taken back by the job's own thread.

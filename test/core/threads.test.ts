@@ -6,7 +6,7 @@ import { seeded } from '../support/random';
 
 test.each([2, 3])('%i threads give the bits of one', (threads) => {
   const random = seeded(1);
-  const pencil = randomPencil(random, 130);
+  const pencil = randomPencil(random, 160);
   expect(shhEigenvalues(pencil, { threads })).toEqual(shhEigenvalues(pencil));
   const [shared, alone] = [{ threads }, {}].map((options) => shhStableSubspace(pencil, options));
   expect(Buffer.from(shared.basis.data.buffer).equals(Buffer.from(alone.basis.data.buffer))).toBe(
@@ -14,8 +14,8 @@ test.each([2, 3])('%i threads give the bits of one', (threads) => {
   );
 
   for (const [m, n, k] of [
-    [193, 1, 400],
-    [1, 290, 400],
+    [193, 1, 1600],
+    [1, 290, 1100],
     [97, 193, 70],
     [385, 20, 300],
   ]) {

@@ -1,7 +1,7 @@
 // Solvers whose time and memory are known, and a clean scheduler around each test.
 import { Matrix } from 'symplect';
 import { configure, schedulerStatus } from 'symplect/promises';
-import { afterEach } from 'vitest';
+import { afterEach, beforeEach } from 'vitest';
 import { promised } from '../../lib/core/promised';
 import { defineSolver } from '../../lib/core/solver';
 import { NativeCall } from '../../lib/core/wire';
@@ -41,6 +41,7 @@ export function occupy(options = {}) {
 /** Each test must leave the scheduler idle; its limits are then put back. */
 export function restoreScheduler() {
   const { concurrency, memoryBudget } = schedulerStatus();
+  beforeEach(() => reaches(0, 0)); // a solve that an earlier file aborted may still be ending
   afterEach(async () => {
     configure({ concurrency, memoryBudget });
     await reaches(0, 0);

@@ -23,7 +23,7 @@ export async function run(program, args, cwd, variables = {}) {
 export const npmInstall = (what, cwd, variables = {}, flags = []) =>
   run(
     'npm',
-    ['install', '--no-audit', '--no-fund', '--prefer-offline', ...flags, what],
+    ['install', '--loglevel=error', '--no-audit', '--no-fund', '--prefer-offline', ...flags, what],
     cwd,
     variables,
   );

@@ -28,8 +28,3 @@ bool cholesky_factor(Job *job, Matrix a) {
   set_zero(block(a, cut, 0, rest, cut));
   return cholesky_factor(job, trailing(a, cut, cut));
 }
-
-void cholesky_solve(Job *job, Side side, Matrix u, Matrix b) {
-  solve_triangular(job, side, UPPER, side == LEFT ? ADJOINT : PLAIN, u, b);
-  solve_triangular(job, side, UPPER, side == LEFT ? PLAIN : ADJOINT, u, b);
-}

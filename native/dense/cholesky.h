@@ -6,6 +6,3 @@
 // Overwrites the Hermitian A by the upper triangular U with A = UᴴU. Returns false, leaving
 // nothing of use, unless A is positive definite.
 bool cholesky_factor(Job *job, Matrix a);
-
-// B := A⁻¹B (LEFT) or B := BA⁻¹ (RIGHT), given U.
-void cholesky_solve(Job *job, Side side, Matrix u, Matrix b);

@@ -33,31 +33,6 @@ Complex *new_eigenvalues(Job *job, Matrix a, Matrix e) {
   return p.eigenvalues;
 }
 
-// FTᴴF for the reversal F, which is upper triangular again.
-static Matrix new_reversed_adjoint(Job *job, Matrix t) {
-  Matrix reversed = new_op(job, ADJOINT, t);
-  reverse_rows(reversed);
-  reverse_columns(reversed);
-  return reversed;
-}
-
-static Matrix new_reversed_basis(Job *job, Matrix q) {
-  Matrix reversed = new_copy(job, q);
-  reverse_columns(reversed);
-  return reversed;
-}
-
-SchurPencil new_adjoint_pencil(Job *job, const SchurPencil *pencil) {
-  Index n = pencil->t.rows;
-  SchurPencil p = {.t = new_reversed_adjoint(job, pencil->t),
-                   .q = new_reversed_basis(job, pencil->z),
-                   .eigenvalues = NEW(job, Complex, n)};
-  p.s = is_present(pencil->s) ? new_reversed_adjoint(job, pencil->s) : no_matrix();
-  p.z = is_present(pencil->s) ? new_reversed_basis(job, pencil->q) : p.q;
-  for (Index i = 0; i < n; i++) p.eigenvalues[i] = c_conj(pencil->eigenvalues[n - 1 - i]);
-  return p;
-}
-
 SchurPencil new_triangular_pencil(Job *job, const SchurPencil *pencil) {
   SchurPencil p = {.t = new_copy_as(job, pencil->t, COMPLEX),
                    .q = new_copy_as(job, pencil->q, COMPLEX),

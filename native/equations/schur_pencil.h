@@ -13,9 +13,6 @@ typedef struct {
 // Leaves A and E, which may be absent, as they are.
 SchurPencil new_schur_pencil(Job *job, Matrix a, Matrix e);
 
-// The form of Aᴴ − λEᴴ, at the cost of a copy.
-SchurPencil new_adjoint_pencil(Job *job, const SchurPencil *pencil);
-
 // A complex copy in which T is triangular.
 SchurPencil new_triangular_pencil(Job *job, const SchurPencil *pencil);
 

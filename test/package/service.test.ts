@@ -55,27 +55,24 @@ test('many clients at once each get their own answer', async () => {
 
 test('a solve past the time limit is stopped', async () => {
   const { post, status } = await serve('--max-time=20', '--max-memory=4e9');
-  expect(await post('/dare', ring(1000))).toMatchObject({ status: 504 });
+  expect(await post('/dare', ring(2000))).toMatchObject({ status: 504 });
   await until(async () => (await status()).running === 0);
 });
 
 test('a full queue turns clients away, and a client that leaves takes its solve along', async () => {
-  const { post, status } = await serve('--max-time=1e6', '--max-memory=4e9', '--max-waiting=1');
+  const limits = ['--max-time=1e6', '--max-memory=4e9', '--max-cores=1', '--max-waiting=1'];
+  const { post, status } = await serve(...limits);
   const leaver = new AbortController();
-  let clients = 0;
-  while ((await status()).waiting === 0) {
-    post('/dare', ring(1000), leaver.signal).catch(() => {});
-    clients++;
-    await until(async () => {
-      const { running, waiting } = await status();
-      return running + waiting === clients;
-    });
+  // A solve waits for an instant even when a core is free, so the first must be seen running.
+  for (const state of ['running', 'waiting']) {
+    post('/dare', ring(2000), leaver.signal).catch(() => {});
+    await until(async () => (await status())[state] === 1);
   }
   expect(await post('/dare', scalar)).toMatchObject({ status: 503 });
   leaver.abort();
   await until(async () => {
     const { running, waiting, answers } = await status();
-    return running + waiting === 0 && answers[499] === clients;
+    return running + waiting === 0 && answers[499] === 2;
   });
   expect(await post('/dare', scalar)).toMatchObject({ status: 200 });
 });

@@ -5,7 +5,14 @@
 import { createServer } from 'node:http';
 import { parseArgs } from 'node:util';
 import { SymplectError } from 'symplect';
-import { care, dare, hinfNorm, schedulerStatus, shhEigenvalues } from 'symplect/promises';
+import {
+  care,
+  configure,
+  dare,
+  hinfNorm,
+  schedulerStatus,
+  shhEigenvalues,
+} from 'symplect/promises';
 
 const setting = (fallback) => ({ type: 'string', default: String(fallback) });
 const { values: settings } = parseArgs({
@@ -13,12 +20,14 @@ const { values: settings } = parseArgs({
     host: setting('127.0.0.1'),
     port: setting(8080),
     'max-body': setting(2 ** 20), // bytes
+    'max-cores': setting(schedulerStatus().concurrency),
     'max-memory': setting(2 ** 28), // bytes; a short list of triplets can describe a huge matrix
     'max-time': setting(2000), // milliseconds, waiting included
     'max-waiting': setting(500), // solves
   },
 });
 const limit = (name) => Number(settings[`max-${name}`]);
+configure({ concurrency: limit('cores') });
 
 const solvers = new Map(Object.entries({ care, dare, hinfNorm, shhEigenvalues }));
 const answers = {}; // how many, by status

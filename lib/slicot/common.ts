@@ -30,7 +30,7 @@ export interface EigenvalueArrays {
   alphai: number[];
   /** 0 for an infinite eigenvalue. */
   beta: number[];
-  /** 0 unless the warning `EIGENVALUE_RANGE` says otherwise. */
+  /** 0 unless the warning `OUT_OF_RANGE` says otherwise. */
   gamma: number[];
   warnings: Warning[];
 }
@@ -167,7 +167,7 @@ export function eigenvalueArrays(reply: Reply): EigenvalueArrays {
   }
   if (result.gamma.some((exponent) => exponent !== 0)) {
     const message = 'an eigenvalue lies beyond the range of alpha / beta; multiply it by 2^gamma';
-    result.warnings.push({ code: 'EIGENVALUE_RANGE', message });
+    result.warnings.push({ code: 'OUT_OF_RANGE', message });
   }
   return result;
 }

@@ -113,7 +113,7 @@ static void run_inverse_free(Job *job, Call *call) {
                                 : larger(deflation_residual(job, given, stable),
                                          deflation_residual(job, given, unstable));
   if (residual > 1e-8 || separation < 1e-6)
-    warn(job, "NEAR_AXIS",
+    warn(job, "NEAR_BOUNDARY",
          "the two subspaces are %.1e apart, and their residual is %.1e: an eigenvalue is next to "
          "the imaginary axis, or the pencil is badly scaled",
          separation, residual);

@@ -188,7 +188,7 @@ GyroscopicSpectrum gyroscopic_spectrum(Job *job, Matrix m, Matrix g, Matrix k, b
   if (!is_definite)
     result.stability = error > 1e-8 ? MARGINAL_SYSTEM : stability_of(lambda, 2 * n, typical);
   if (error > 1e-8)
-    warn(job, "ILL_CONDITIONED",
+    warn(job, "LARGE_RESIDUAL",
          "M, G and K are so unlike in scale that an eigenvalue has a backward error of %.1e",
          error);
   release(job, start);

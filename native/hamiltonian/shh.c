@@ -65,7 +65,7 @@ static void check_spectrum(Job *job, Spectrum *s) {
   if (attempt(job, find_spectrum, &other) == OK && error_of(job, &other) <= 1e-10)
     *s = other;
   else if (error > 1e-8)
-    warn(job, "ILL_CONDITIONED",
+    warn(job, "LARGE_RESIDUAL",
          "the entries are so unlike in scale that an eigenvalue has a backward error of %.1e",
          error);
 }

@@ -5,7 +5,7 @@
 #include "kernels/gemm.h"
 
 static void warn_near_axis(Job *job) {
-  warn(job, "NEAR_AXIS",
+  warn(job, "NEAR_BOUNDARY",
        "some eigenvalues are so close to the imaginary axis that the stable subspace is barely "
        "determined by the data; they may be multiple imaginary ones that roundoff has split");
 }

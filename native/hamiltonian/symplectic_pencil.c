@@ -76,7 +76,7 @@ void symplectic_eigenvalues(Job *job, Matrix a, Matrix g, Matrix q, bool balance
   for (Index i = 0; i < n; i++) {
     Complex mu = scaled_value(scaled_of(sums[i], exponent));
     if (blur > 1e-8 * larger(c_abs(mu), 1))
-      warn(job, "ILL_CONDITIONED",
+      warn(job, "DIGITS_LOST",
            "A² + GQ is so much larger than A that λ + 1/λ may be wrong by %.1e; the eigenvalues "
            "nearest the unit circle have lost more than half of their digits",
            blur);

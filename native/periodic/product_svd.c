@@ -206,7 +206,7 @@ static void check_result(Job *job, const PeriodicProduct *p, const ProductSvd *r
          DOUBTFUL_MARGIN);
   for (Index k = 0; k < p->period; k++)
     if (p->signs[k] < 0 && diagonal_condition(job, p->factors[k]) * EPSILON >= 0.125)
-      warn(job, "SINGULAR_FACTOR",
+      warn(job, "NEARLY_INFINITE",
            "factors[%td] is inverted, but singular to working precision; the largest singular "
            "values may stand for infinity",
            k);

@@ -16,7 +16,7 @@ static Matrix check_invariance(Job *job, OperatorImages images, double tolerance
          "eigenvalues to one, or does not belong to the operator; move its target a little",
          *residual);
   if (*residual > larger(1e-6, 100 * tolerance))
-    warn(job, "NOT_INVARIANT",
+    warn(job, "LARGE_RESIDUAL",
          "the subspace is invariant only to %.1e, so the eigenvalues may have few correct digits",
          *residual);
   return b;

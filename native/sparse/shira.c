@@ -171,7 +171,7 @@ static Index search(Job *job, const Linearization *w, NearestRequest request,
   enter_stage(job, whole, 0, 0.9);
   InvariantSubspace found = find_invariant_subspace(job, w, request);
   if (found.invariance > larger(1e-6, 10 * request.tolerance))
-    warn(job, "NOT_INVARIANT",
+    warn(job, "LARGE_RESIDUAL",
          "the subspace is invariant only to %.1e at every shift that was tried, so the "
          "eigenvalues may have few correct digits",
          found.invariance);

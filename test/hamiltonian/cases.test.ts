@@ -232,7 +232,9 @@ test.each([
         ...(kind !== 'I' && { [kind]: la.identity(4) }),
       };
       const result = solversOf(problem)[1](problem);
-      expect(shh.codes(result)).toContain(result.basis.cols < 2 ? 'SMALLER_SUBSPACE' : 'NEAR_AXIS');
+      expect(shh.codes(result)).toContain(
+        result.basis.cols < 2 ? 'SMALLER_SUBSPACE' : 'NEAR_BOUNDARY',
+      );
     }
   },
 );

@@ -365,7 +365,7 @@ describe('symplecticEigenvalues', () => {
     const A = la.multiply(q, la.diagonal([1e10, 0.5]), la.transpose(q));
     expect(
       shh.codes(symplect.symplecticEigenvalues({ A, G: la.zeros(2), Q: la.zeros(2) })),
-    ).toEqual(['ILL_CONDITIONED']);
+    ).toEqual(['DIGITS_LOST']);
     expectFailure(() => symplect.symplecticEigenvalues({ A: 0, G: 1, Q: -1 }), 'SINGULAR_PENCIL');
   });
 });

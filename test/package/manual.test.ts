@@ -115,6 +115,21 @@ it('every solver is on some page', () => {
   expect(solvers.filter((name) => !words.has(name))).toEqual([]);
 });
 
+it('the page of warnings lists exactly the codes that the sources give', () => {
+  const codesIn = (folder, pattern) =>
+    readdirSync(join(root, folder), { recursive: true })
+      .filter((name) => /\.(c|h|ts)$/.test(String(name)))
+      .flatMap(
+        (name) => readFileSync(join(root, folder, String(name)), 'utf8').match(pattern) ?? [],
+      );
+  const given = new Set([
+    ...codesIn('native', /(?<=\bwarn\(\s*job,\s*")\w+/g),
+    ...codesIn('lib', /(?<=\bcode: ')\w+(?=',\s*message)/g),
+  ]);
+  const listed = pages.get('docs/warnings.md').match(/(?<=^\| `)[A-Z_]+/gm);
+  expect(listed.toSorted()).toEqual([...given].sort());
+});
+
 it('every export has TSDoc, as an editor finds it', () => {
   const entries = (Object.values(manifest.exports) as string[])
     .filter((file) => file.endsWith('.js'))

@@ -197,7 +197,7 @@ test.each(ways)('a singular inverted factor gives ∞, and 0/0 an error, %o', (o
   );
   expect(result.singularValues[0]).toBe(Infinity);
   expect(result.singularValues[1]).toBeCloseTo(Math.SQRT2, 14);
-  expect(codes(result)).toEqual(['SINGULAR_FACTOR']);
+  expect(codes(result)).toEqual(['NEARLY_INFINITE']);
   const both = { factors: [singular, singular], signs: [-1, 1] };
   expectFailure(() => productSvd(both, options), 'SINGULAR_PENCIL');
 });

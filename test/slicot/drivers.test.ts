@@ -144,7 +144,7 @@ test('an eigenvalue beyond the range of a double is still represented', () => {
   const large = slicot.dghudf({ A: 2 ** -600, DE: [0, 0], B: 2 ** 600, FG: [0, 0] });
   const larger = slicot.dghfdf({ Z: la.diagonal([2 ** -900, 2 ** -900]), B: 2 ** 900, FG: [0, 0] });
   expect([large, larger].map(exponentOf)).toEqual([1200, 2700]);
-  expect([large, larger].map(shh.codes)).toEqual([[], ['EIGENVALUE_RANGE']]);
+  expect([large, larger].map(shh.codes)).toEqual([[], ['OUT_OF_RANGE']]);
   const huge = la.build(2, 2, () => 1.7e308);
   const overflowing = { A: huge, DE: la.zeros(2, 3), B: la.identity(2), FG: la.zeros(2, 3) };
   expect(shh.codes(slicot.dghust(overflowing))).toEqual(['OUT_OF_RANGE']);

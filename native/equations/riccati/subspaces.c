@@ -172,11 +172,11 @@ RiccatiSubspaces riccati_subspaces(Job *job, RiccatiProblem problem, RiccatiOpti
 
   RiccatiSubspaces found = request.search.found;
   if (request.search.margin <= 1e-7)
-    warn(job, "BOUNDARY_POLE",
+    warn(job, "NEAR_BOUNDARY",
          "an eigenvalue can hardly be told from the %s, so the subspaces may meet",
          boundary_name(problem.domain));
   if (found.residual > NOTABLE_ERROR)
-    warn(job, "DIGITS_LOST",
+    warn(job, "LARGE_RESIDUAL",
          "the subspaces have the residual %.1e; the method 'qz' is more accurate", found.residual);
   unscale_basis(job, &eq, found.stable);
   unscale_basis(job, &eq, found.unstable);

@@ -185,7 +185,8 @@ static void take_stock(Arnoldi *a, const RitzForm *f) {
   double largest = 0, least = INFINITY;
   a->converged = 0;
   a->best = f->values[0];
-  a->radius = a->spread = 0;
+  a->spread = 0;
+  a->radius = -INFINITY;
   a->horizon = INFINITY;
   for (Index i = 0; i < a->size; i++) {
     largest = larger(largest, c_abs(f->values[i]));
@@ -255,11 +256,19 @@ static bool excludes_copies(Job *job, const Arnoldi *a) {
   return true;
 }
 
+// Distances that differ by less are equal: what errors in the last wanted value do to its own.
+static double resolution_of(const Arnoldi *a, const RitzForm *f, Ranking ranking) {
+  Index last = f->leading - 1;
+  double moved = ranking.distance(ranking.context, c_scale(1 + 1e-9, f->values[last]));
+  double change = fabs(moved - f->distances[last]), size = smaller(fabs(a->radius), 1e290);
+  return 1e-13 * size + smaller(change, 1e-9 * (size + ranking.scale));
+}
+
 static bool assess(Job *job, Arnoldi *a, Ranking ranking) {
   RitzForm f = new_ritz_form(job, a, ranking);
   take_stock(a, &f);
   bool all_converged = a->converged == f.leading, full = a->size == a->goal.capacity;
-  double resolution = ranking.resolution + 1e-9 * smaller(a->radius, 1e290);
+  double resolution = resolution_of(a, &f, ranking);
   bool improved = a->locks == 0 || wanted_sum(a, &f) < a->locked_sum - resolution;
   if (is_complete(a) || (all_converged && !improved && excludes_copies(job, a))) {
     truncate_to(job, a, &f, f.leading);

@@ -17,10 +17,11 @@ typedef struct {
 } ArnoldiGoal;
 
 // The wanted eigenvalues are those of least distance, which is the same for μ and its conjugate.
+// Only differences of distances count, so they may be negative.
 typedef struct {
   double (*distance)(const void *context, Complex mu);
   const void *context;
-  double resolution; // distances that differ by less are equal
+  double scale; // of the distances, for where they pass through 0
 } Ranking;
 
 // With Q the first `size` columns of the basis and q the next, AQ = [Q q] · projection, where [Q q]

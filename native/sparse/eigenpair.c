@@ -117,7 +117,8 @@ static bool correct_value(Job *job, const Polynomial *p, double tolerance, Eigen
   double allowed = larger(smaller(1e3 * before, 10 * tolerance), larger(2 * before, 8 * EPSILON));
   propose(job, p, images, moved, allowed, residual, pair);
   // A semisimple 0 comes out of λ² with half its digits, and its x and y need not form a pair.
-  if (pair->backward_error > tolerance)
+  // A value that stands clear of its error is another eigenvalue, though 0 may fit its vector too.
+  if (pair->backward_error > tolerance && c_abs(lambda) <= 100 * pair->error)
     propose(job, p, images, c_real(0), tolerance, residual, pair);
   release(job, start);
   double share = pair->error / c_abs(pair->value);

@@ -14,7 +14,7 @@ static const double most_dominance = 1e4;
 // An invariance that is beyond doubt, and one that still tells the eigenvalues apart.
 static const double good_invariance = 1e-6, usable_invariance = 1e-3;
 
-typedef enum { FOUND, SINGULAR, DOMINATED, REMOTE, NOT_INVARIANT, SHORT_SIGHTED } Outcome;
+typedef enum { FOUND, SINGULAR, DOMINATED, REMOTE, NOT_INVARIANT, SHORT_SIGHTED, BLIND } Outcome;
 
 typedef struct {
   NearestRequest request;
@@ -26,8 +26,13 @@ typedef struct {
   double previous_invariance;
 } Search;
 
+// |λ − τ| − |τ| for the target τ. This form tells eigenvalues apart however far off τ is.
 static double distance_of_square(const Search *s, Complex nu) {
-  return distance_from(s->request.target, nu);
+  Complex target = s->request.target, lambda = principal_root(nu);
+  double sum = c_abs(c_sub(lambda, target)) + c_abs(target);
+  if (sum == 0 || isinf(sum)) return sum;
+  return lambda.re * ((lambda.re - 2 * target.re) / sum) +
+         lambda.im * ((lambda.im - 2 * target.im) / sum);
 }
 
 // Where μ has two preimages, the nearer one counts: nothing wanted is then overlooked.
@@ -57,7 +62,7 @@ static Arnoldi start_arnoldi(Job *job, const Search *s) {
 // digits. If they are all far smaller than the shift, this brings it in along its axis.
 static bool approach(Search *s, const Arnoldi *a, bool ended) {
   const Transform *t = &s->found.transform;
-  if (t->kind != R2 || !(ended || a->restarts >= SLOW_RESTARTS)) return false;
+  if (is_two_to_one(t->kind, t->shift) || !(ended || a->restarts >= SLOW_RESTARTS)) return false;
   Complex squares[2];
   preimages(t, a->best, squares);
   double size = c_abs(s->shift), share = sqrt(c_abs(squares[0]) / size / size + a->spread);
@@ -77,12 +82,12 @@ static double residual_to_reach(const Search *s, const Arnoldi *a) {
 
 // Stops after the first cycle if the shift is better moved.
 static Outcome iterate(Job *job, Search *s, Arnoldi *a) {
-  Ranking ranking = {least_distance, s, 1e-13 * c_abs(s->request.target)};
+  Ranking ranking = {least_distance, s, c_abs(s->shift)};
   for (bool ended = false; !ended;) {
     apply_transform(job, &s->found.transform, arnoldi_input(a), arnoldi_output(a));
     ended = arnoldi_step(job, a, ranking);
     s->found.steps++;
-    s->reach = a->radius - c_abs(c_sub(s->anchor, s->request.target));
+    s->reach = a->radius + c_abs(s->request.target) - c_abs(c_sub(s->anchor, s->request.target));
     a->goal.tolerance = residual_to_reach(s, a);
     bool informed = ended || a->restarts > 0 || a->locks > 0;
     if (informed && a->dominance > most_dominance && s->dominated < MOST_DOMINATED_TRIES)
@@ -132,7 +137,8 @@ static bool is_invariant(Search *s) {
          (invariance <= usable_invariance && invariance > 0.03 * previous);
 }
 
-static void choose_nearest(Job *job, Search *s) {
+// Returns the distance of the last.
+static double choose_nearest(Job *job, Search *s) {
   InvariantSubspace *found = &s->found;
   const Complex *squares = found->ritz.values;
   Index k = found->basis.cols;
@@ -141,15 +147,17 @@ static void choose_nearest(Job *job, Search *s) {
   for (Index i = 0; i < k; i++) distances[i] = distance_of_square(s, squares[i]);
   found->nearest = NEW(job, Index, k);
   found->count = 0;
+  found->extent = 0;
   for (Index eigenvalues = 0; eigenvalues < s->request.count;) {
     Index best = -1;
     for (Index i = 0; i < k; i++)
       if (!taken[i] && squares[i].im >= 0 && (best < 0 || distances[i] < distances[best])) best = i;
     taken[best] = true;
     found->nearest[found->count++] = best;
-    found->radius = distances[best];
+    found->extent = larger(found->extent, sqrt(c_abs(squares[best])));
     eigenvalues += squares[best].im == 0 ? 2 : 4;
   }
+  return distances[found->nearest[found->count - 1]];
 }
 
 static Outcome examine(Job *job, Search *s, const Arnoldi *a) {
@@ -161,10 +169,12 @@ static Outcome examine(Job *job, Search *s, const Arnoldi *a) {
   double noise = 10 * found->invariance;
   found->ritz = ritz_pairs(job, b, (Uncertainty){noise, noise * square.im});
   for (Index i = 0; i < a->size; i++) found->ritz.values[i].re += square.re;
-  choose_nearest(job, s);
-  s->reach = found->radius;
-  bool may_hide = is_two_to_one(found->transform.kind, s->shift);
-  return may_hide && found->radius > a->horizon * (1 + 1e-8) ? SHORT_SIGHTED : FOUND;
+  double radius = choose_nearest(job, s), size = c_abs(s->request.target);
+  s->reach = radius + size;
+  if (!is_two_to_one(found->transform.kind, s->shift)) return FOUND;
+  // From far beyond the spectrum the two preimages say nothing, and a wider search is no help.
+  if (size > 1 && found->extent < 0.01 * size) return BLIND;
+  return radius > a->horizon + 1e-8 * s->reach ? SHORT_SIGHTED : FOUND;
 }
 
 // All the progress that is left goes to each try, as it is likely to be the last.
@@ -243,7 +253,7 @@ InvariantSubspace find_invariant_subspace(Job *job, const Linearization *w,
   Outcome outcome = FOUND;
   for (int tries = 0; tries < MOST_TRIES; tries++) {
     outcome = try_shift(job, w, &s);
-    if (outcome == SHORT_SIGHTED && s.widenings == MOST_WIDENINGS) {
+    if (outcome == BLIND || (outcome == SHORT_SIGHTED && s.widenings == MOST_WIDENINGS)) {
       warn(job, "TARGET_FAR",
            "the target is so far from the eigenvalues that the transform may hide nearer ones; "
            "move it closer to them, or onto an axis");

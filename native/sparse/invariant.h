@@ -10,7 +10,7 @@ typedef struct {
   Matrix basis;
   RitzPairs ritz;
   Index *nearest, count; // the wanted pairs, nearest first; a conjugate pair by its first
-  double radius;         // the distance of the last of them
+  double extent;         // the largest modulus of their eigenvalues
   double invariance;
   Index steps, restarts, factorizations;
 } InvariantSubspace;

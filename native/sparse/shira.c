@@ -57,17 +57,9 @@ static void append(const Linearization *w, const Eigenpair *pair, bool quadruple
   }
 }
 
-static double largest_modulus(const InvariantSubspace *found) {
-  double square = 0;
-  for (Index k = 0; k < found->count; k++)
-    square = larger(square, c_abs(found->ritz.values[found->nearest[k]]));
-  return sqrt(square);
-}
-
 // True if the eigenvalue cannot be told from 0.
 static bool is_negligible(const InvariantSubspace *found, const Eigenpair *pair) {
-  return c_abs(pair->value) <=
-         smaller(larger(10 * pair->error, 1e-12 * largest_modulus(found)), 1e-6);
+  return c_abs(pair->value) <= smaller(larger(10 * pair->error, 1e-12 * found->extent), 1e-6);
 }
 
 static void check_eigenpair(Job *job, const Linearization *w, const InvariantSubspace *found,
@@ -81,7 +73,7 @@ static void check_eigenpair(Job *job, const Linearization *w, const InvariantSub
     warn(job, "LARGE_RESIDUAL", "the eigenvalue %g%+gi has a backward error of %.1e", lambda.re,
          lambda.im, pair->backward_error);
   // A defective 0, as of a rigid-body mode, has half the digits in any method.
-  double allowed = is_negligible(found, pair) ? larger(1e-3 * largest_modulus(found), 1e-12)
+  double allowed = is_negligible(found, pair) ? larger(1e-3 * found->extent, 1e-12)
                                               : larger(1e-6, 100 * tolerance) * c_abs(pair->value);
   if (pair->error > allowed)
     warn(job, "ILL_CONDITIONED",

@@ -181,6 +181,45 @@ describe('small problems', () => {
     expectNearest(result, denseSpectrum(problem), i(100), 4, 1e-10);
   });
 
+  it.each([2e3, 2e5, 1e9])('are told apart, with their copies, from the target %d', (target) => {
+    const squares = (k) => 0.3 + 0.01 * (k >> 1);
+    const problem = { M: sparseDiagonal(80), G: zeros(80), K: sparseDiagonal(80, squares) };
+    const { eigenvalues } = checked(problem, { target, count: 6 });
+    expect(spectrumError(eigenvalues, pairs([0.3, 0.3, 0.31].map(Math.sqrt)))).toBeLessThan(1e-12);
+  });
+
+  it('give the same from a far target by the Cayley transform', () => {
+    const problem = randomProblem(seeded(7), 30, () => -3);
+    const result = checked(problem, { target: 5e6, transform: 'cayley', count: 4 });
+    expectNearest(result, denseSpectrum(problem), 5e6, 4, 1e-8);
+  });
+
+  it.each([
+    [i(1e6), 'fourShifts'],
+    [{ re: 1e4, im: 7e4 }, 'auto'],
+  ])('come with a warning from the far target %j with the transform %s', (target, transform) => {
+    const G = triplets(2, [
+      [0, 1, 1],
+      [1, 0, -1],
+    ]);
+    const problem = { M: sparseDiagonal(2), G, K: zeros(2) };
+    const { warnings } = solve(problem, { target, transform, count: 2 });
+    expect(warnings.map(({ code }) => code)).toContain('TARGET_FAR');
+  });
+
+  it('do not give 0 for a small eigenvalue, though K = 0 makes any vector fit it', () => {
+    const rates = Array.from({ length: 15 }, (_, k) => (k === 0 ? 1e-4 : 0.1 * k));
+    const entries = rates.flatMap((w, k) => [
+      [k, k + 15, w],
+      [k + 15, k, -w],
+    ]);
+    const problem = { M: sparseDiagonal(30), G: triplets(30, entries), K: zeros(30) };
+    for (const count of [16, 18]) {
+      const result = solve(problem, { target: i(0.41), count });
+      expectNearest(result, pairs([...rates, ...rates.map(() => 0)]), i(0.41), count, 1e-7);
+    }
+  });
+
   it('are never silently blurred by a target at the far end of a wide spectrum', () => {
     const squares = [0.3, 0.5, 1.1, 1.4, 1e10];
     const problem = { M: sparseDiagonal(5), G: zeros(5), K: sparseDiagonal(5, (k) => squares[k]) };

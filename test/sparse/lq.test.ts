@@ -106,6 +106,15 @@ describe('sparseLqEigenvalues', () => {
     expectNearest(solve(problem, { count: 12 }), all, 0, 12, 1e-13);
   });
 
+  it('keeps its digits under cheap control, where forming BR⁻¹Bᵀ would lose them', () => {
+    // G(s) = (s + 0.02)/((s + 1)(s + 2)), and the poles solve R + G(−s)G(s) = 0.
+    const [R, zero] = [1e-12, 0.02];
+    const problem = { A: diagonal([-1, -2]), B: [1, 1], C: [zero - 1, 2 - zero], R };
+    const square = zero ** 2 + R * (1 - zero ** 2) * (4 - zero ** 2);
+    const { eigenvalues } = solve(problem, { count: 2 });
+    expect(Math.abs(eigenvalues[0].re)).toBeCloseTo(Math.sqrt(square), 14);
+  });
+
   it('says what is wrong', () => {
     expectFailure(() => solve({ A, B: plain.B }), 'INVALID_INPUT', /C and Q are both missing/);
     expectFailure(() => solve({ ...plain, B: zeros(3, 1) }), 'INVALID_INPUT', /^B is 3×1/);

@@ -1,7 +1,6 @@
 // The help texts, made from the solvers' descriptions.
 import { commonOptions, type Option, type OptionTable } from '../core/options';
 import type { Field, Recipe } from '../core/solver';
-import { isOperatorField } from '../io/operator';
 import { commandOptions, flagName } from './arguments';
 import { commands } from './catalogue';
 
@@ -62,13 +61,11 @@ const kindNames: Record<Field['kind'], string> = {
   number: 'a number',
   numbers: 'a list of numbers',
   other: '',
+  operator: 'give its matrix',
 };
 
 function fieldRow([name, { about, kind, optional }]: [string, Field]): [string, string] {
-  const notes = [
-    isOperatorField({ about, kind }) ? 'give its matrix' : kindNames[kind],
-    optional ? 'optional' : '',
-  ].filter(Boolean);
+  const notes = [kindNames[kind], optional ? 'optional' : ''].filter(Boolean);
   return [name, about + (notes.length > 0 ? ` (${notes.join(', ')})` : '')];
 }
 

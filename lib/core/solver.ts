@@ -17,10 +17,13 @@ import { Reader } from './reader';
 import { allocateResult, encode, NativeCall, Reply } from './wire';
 import { expectAgain, workspace } from './workspace';
 
-/** One field of a problem. `matrices` and `numbers` are arrays, such as one item for each step. */
+/**
+ * One field of a problem. `matrices` and `numbers` are arrays, such as one item for each step, and an
+ * `operator` is a function x ↦ Ax.
+ */
 export interface Field {
   about: string;
-  kind: 'matrix' | 'matrices' | 'sparse' | 'number' | 'numbers' | 'other';
+  kind: 'matrix' | 'matrices' | 'sparse' | 'number' | 'numbers' | 'operator' | 'other';
   optional?: boolean;
 }
 

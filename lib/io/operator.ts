@@ -1,11 +1,7 @@
 // A file cannot hold a function, so a solver that takes the operator x ↦ Ax gets it from the matrix A.
 import { invalid } from '../core/errors';
 import type { Reader } from '../core/reader';
-import type { Field } from '../core/solver';
 import { readSparse } from '../sparse/input';
-
-export const isOperatorField = ({ kind, about }: Field): boolean =>
-  kind === 'other' && /\bfunction\b/.test(about);
 
 export function operatorOf(
   value: unknown,

@@ -6,7 +6,7 @@ import { type Recipe, recipeOf } from '../core/solver';
 import { isAbsent, loosened, shaped } from './fields';
 import { onlyVariable } from './load';
 import { fieldsOf, type FileInput, listNames, loadOptions, open, type OpenFile } from './open';
-import { isOperatorField, operatorOf } from './operator';
+import { operatorOf } from './operator';
 import {
   Allowance,
   type Contents,
@@ -136,7 +136,7 @@ export class Gathering {
     const { kind, optional } = field;
     const read = variable.read();
     if (optional && isAbsent(read)) return;
-    if (isOperatorField(field)) {
+    if (kind === 'operator') {
       this.found.set(name, { origin, value: operatorOf(read, name, new Reader(this.memory.left)) });
       return;
     }

@@ -175,7 +175,7 @@ export const skewHamiltonianOperatorEigenvalues: Solver<
 > = defineSolver({
   name: 'skewHamiltonianOperatorEigenvalues',
   summary: 'the largest eigenvalues of a skew-Hamiltonian operator that is given as a function',
-  fields: { order, apply: { kind: 'other', about: 'the function x ↦ Ax' } },
+  fields: { order, apply: { kind: 'operator', about: 'the function x ↦ Ax' } },
   options: arnoldiOptions,
   plan(problem: SkewHamiltonianOperatorProblem, settings, read) {
     const apply = checkedOperator(problem.apply, 'apply');
@@ -202,8 +202,8 @@ export const hamiltonianOperatorEigenvalues: Solver<
   summary: 'some eigenvalues of a Hamiltonian operator that is given as a function',
   fields: {
     order,
-    apply: { kind: 'other', about: 'the function x ↦ Wx' },
-    transform: { kind: 'other', about: 'a function such as x ↦ (W² − σ²)⁻¹x', optional: true },
+    apply: { kind: 'operator', about: 'the function x ↦ Wx' },
+    transform: { kind: 'operator', about: 'a function such as x ↦ (W² − σ²)⁻¹x', optional: true },
   },
   options: arnoldiOptions,
   plan(problem: HamiltonianOperatorProblem, settings, read) {
@@ -238,8 +238,8 @@ export const symplecticOperatorEigenvalues: Solver<
   summary: 'the extreme eigenvalues of a symplectic operator that is given as a function',
   fields: {
     order,
-    apply: { kind: 'other', about: 'the function x ↦ Sx' },
-    applyInverse: { kind: 'other', about: 'the function x ↦ S⁻¹x' },
+    apply: { kind: 'operator', about: 'the function x ↦ Sx' },
+    applyInverse: { kind: 'operator', about: 'the function x ↦ S⁻¹x' },
   },
   options: arnoldiOptions,
   plan(problem: SymplecticOperatorProblem, settings, read) {

@@ -73,7 +73,7 @@ function definePeakGain(name: string, summary: string, mustBeStable: boolean) {
 
 /**
  * The L∞ norm: the peak gain over all frequencies, whether or not the system is stable. It is
- * Infinity if a pole lies on the boundary of stability, or if G(s) is improper in continuous time.
+ * Infinity if a pole lies on the boundary of stability, or if G is improper, in either time domain.
  */
 export const linfNorm: Solver<LinearSystem, PeakGainOptions, PeakGain> = definePeakGain(
   'linfNorm',

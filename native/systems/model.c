@@ -11,8 +11,10 @@ Model new_model(Job *job, StateSpace system, StateChoice states) {
   bool prune = states == LINKED_STATES;
   Model model = {.given = new_ordered_system(job, system, prune && !is_present(system.e))};
   model.proper = model.given;
+  bool constrained = false;
   if (is_present(system.e)) {
     SplitSystem split = split_descriptor(job, model.given);
+    constrained = split.proper.a.rows < system.a.rows;
     absorb_descriptor(job, &split.proper, 1e-4);
     balance_system(job, split.proper);
     model.proper = new_ordered_system(job, split.proper, prune);
@@ -23,6 +25,8 @@ Model new_model(Job *job, StateSpace system, StateChoice states) {
   model.poles = new_poles(job, model.hessenberg);
   model.pole_count = model.proper.a.rows;
   model.scale = pole_scale(job, model.proper);
+  // Splitting off constraints leaves errors of the size of the whole pencil, in poles at 0 too.
+  if (constrained) model.scale = larger(model.scale, pole_scale(job, model.given));
   if (model.degree > 0 && system.domain == DISCRETE) {
     model.proper = model.given;
     model.hessenberg = new_hessenberg_system(job, model.given);

@@ -11,7 +11,7 @@ typedef struct {
   Matrix slope;          // its coefficient of s
   Complex *poles;        // the finite ones
   Index pole_count;
-  double scale; // the pole_scale of the proper part
+  double scale; // against which rounding errors in the poles are measured
 } Model;
 
 // Whether states that zeros cut off from the inputs or from the outputs are kept.

@@ -195,7 +195,7 @@ static Model new_staged_model(Job *job, StateSpace system, StateChoice states) {
 
 static PeakGain find_peak_gain(Job *job, const Model *model, double tolerance) {
   TimeDomain domain = model->given.domain;
-  if (model->degree > 0 && domain == CONTINUOUS) return improper(job, model);
+  if (model->degree > 0) return improper(job, model);
   double on_boundary = find_boundary_pole(job, model);
   if (!isnan(on_boundary)) return boundary_pole(job, domain, on_boundary);
 

@@ -120,33 +120,47 @@ static StateSpace autonomous(Job *job, Matrix a) {
   return (StateSpace){CONTINUOUS, a, b, c, new_matrix(job, 0, 0, REAL), no_matrix()};
 }
 
+static Matrix new_patternless(Job *job, Index rows, Index cols) {
+  Matrix f = new_uninitialized(job, rows, cols, REAL);
+  for (Index j = 0; j < cols; j++)
+    for (Index i = 0; i < rows; i++) AT(f, i, j) = sin((double)((i + 1) * (j + 2) + j * j));
+  return f;
+}
+
 // A + BF for an F without any pattern, which moves every mode that B reaches.
-static Matrix new_stirred(Job *job, Matrix a, Matrix b) {
-  Matrix f = new_uninitialized(job, b.cols, a.rows, REAL), stirred = new_copy(job, a);
-  for (Index j = 0; j < f.cols; j++)
-    for (Index i = 0; i < f.rows; i++) AT(f, i, j) = sin((double)((i + 1) * (j + 2) + j * j));
+static StateSpace new_stirred(Job *job, Matrix a, Matrix b) {
+  Matrix f = new_patternless(job, b.cols, a.rows), stirred = new_copy(job, a);
   double size = largest_entry(a) > 0 ? largest_entry(a) : 1;
   if (largest_entry(b) > 0) gemm(job, size / largest_entry(b), PLAIN, b, PLAIN, f, 1, stirred);
-  return stirred;
+  return autonomous(job, stirred);
+}
+
+// [A − sI, B₂; FC₁, FD₁₂] for such an F, which is singular at every zero from u to z.
+static StateSpace new_zero_pencil(Job *job, Plant p) {
+  Matrix f = new_patternless(job, p.d12.cols, p.d12.rows);
+  Matrix outputs = new_product(job, PLAIN, f, PLAIN, new_beside(job, p.c1, p.d12));
+  StateSpace pencil = autonomous(job, new_stacked(job, new_beside(job, p.a, p.b2), outputs));
+  pencil.e = new_matrix(job, pencil.a.rows, pencil.a.rows, REAL);
+  set_identity(block(pencil.e, 0, 0, p.a.rows, p.a.rows));
+  return pencil;
 }
 
 // Refuses a mode that B does not reach, if it is on the axis, or with `unstable` right of it. The
 // staircase only names suspects, as it blurs them by roundoff; one is guilty if it is a pole of
-// A + BF to the last digits of each entry, which tells −10⁻¹⁴ from 0.
-static void refuse_hidden_modes(Job *job, Matrix a, Matrix b, bool unstable,
+// the witness to the last digits of each entry, which tells −10⁻¹⁴ from 0.
+static void refuse_hidden_modes(Job *job, Matrix a, Matrix b, StateSpace witness, bool unstable,
                                 const char *complaint) {
   Mark start = mark(job);
   Matrix hidden = new_unreachable_block(job, a, b);
   const Complex *modes = new_poles(job, new_hessenberg_system(job, autonomous(job, hidden)));
-  StateSpace stirred = autonomous(job, new_stirred(job, a, b));
   double scale = frobenius_norm(job, a);
   for (Index i = 0; i < hidden.rows; i++) {
     Complex mode = modes[i], on_axis = complex_of(0, mode.im);
     if (mode.im < 0) continue;
     if (fabs(mode.re) <= 1e-4 * scale &&
-        determinant_condition(job, stirred, on_axis) >= SINGULAR_CONDITION / 100)
+        determinant_condition(job, witness, on_axis) >= SINGULAR_CONDITION / 100)
       mode = on_axis;
-    else if (!unstable || mode.re <= 0 || determinant_condition(job, stirred, mode) < 1e10)
+    else if (!unstable || mode.re <= 0 || determinant_condition(job, witness, mode) < 1e10)
       continue;
     fail(job, NO_SOLUTION, "%s. The mode at fault is %s", complaint,
          spell_eigenvalue(mode, 0).text);
@@ -155,8 +169,8 @@ static void refuse_hidden_modes(Job *job, Matrix a, Matrix b, bool unstable,
 }
 
 // With D₁₂ = [I; 0] and C₁ = [C_u; C_⊥], the zeros are the modes of A − B₂C_u that C_⊥ does not
-// see.
-static void refuse_imaginary_zeros(Job *job, Plant p, const Complaints *complaints) {
+// see. That difference has lost digits, so the plant as it was given bears witness.
+static void refuse_imaginary_zeros(Job *job, Plant p, Plant given, const Complaints *complaints) {
   Mark start = mark(job);
   Index m = p.b2.cols;
   Matrix a = new_op(job, TRANSPOSED, p.a), c_u = row_range(p.c1, 0, m);
@@ -169,7 +183,7 @@ static void refuse_imaginary_zeros(Job *job, Plant p, const Complaints *complain
     if (largest_entry(row(unmatched, i)) <= 16 * EPSILON * largest_entry(column(c_u, i)))
       set_zero(row(unmatched, i));
   }
-  refuse_hidden_modes(job, a, unmatched, false, complaints->zero);
+  refuse_hidden_modes(job, a, unmatched, new_zero_pencil(job, given), false, complaints->zero);
   release(job, start);
 }
 
@@ -181,10 +195,11 @@ NormalPlant new_normal_plant(Job *job, Plant given) {
   Matrix sensors = new_op(job, TRANSPOSED, normalize_controls(job, dual, &of_estimation));
   p = new_dual_plant(job, dual);
 
-  refuse_hidden_modes(job, p.a, p.b2, true, of_control.mode);
-  refuse_hidden_modes(job, dual.a, dual.b2, true, of_estimation.mode);
-  refuse_imaginary_zeros(job, p, &of_control);
-  refuse_imaginary_zeros(job, dual, &of_estimation);
+  refuse_hidden_modes(job, p.a, p.b2, new_stirred(job, p.a, p.b2), true, of_control.mode);
+  refuse_hidden_modes(job, dual.a, dual.b2, new_stirred(job, dual.a, dual.b2), true,
+                      of_estimation.mode);
+  refuse_imaginary_zeros(job, p, given, &of_control);
+  refuse_imaginary_zeros(job, dual, new_dual_plant(job, given), &of_estimation);
   return (NormalPlant){p, controls, sensors};
 }
 

@@ -199,22 +199,46 @@ static void meet_gamma(Job *job, Design *design, double gamma) {
        gamma, optimum);
 }
 
+// Near the optimum rounding errors may spoil a controller, or its check. This backs off from it
+// until γ itself is above the best norm so far, and leaves the settings that gave that norm.
+static bool find_best_design(Job *job, Design *design, double base, double backoff) {
+  Design best = *design, trial = *design;
+  trial.limit = DBL_MAX;
+  int warnings = job->warning_count;
+  for (double share = backoff / 2; share < 1e10; share *= share < 1 ? 2 : 10) {
+    trial.design = base * (1 + share);
+    if (trial.design >= trial.limit) break;
+    for (int way = 0; way < 2; way++) {
+      Mark start = mark(job);
+      trial.by_graph_bases = way == 1;
+      if (attempt(job, design_controller, &trial) == OK) {
+        trial.limit = trial.result.gamma;
+        best = trial;
+      }
+      job->warning_count = warnings;
+      release(job, start);
+    }
+  }
+  *design = best;
+  return trial.limit < DBL_MAX;
+}
+
 static void approach_optimum(Job *job, Design *design, double optimum, double backoff) {
   // Where the disturbance can be rejected entirely, any small γ gives the controller that does so.
   double base = optimum > 0 ? optimum : 1e-6 * larger(largest_entry(design->given.d11), 1);
-  for (double share = backoff; share < 1e10; share *= 10) {
-    if (!try_design(job, design, base * (1 + 0.9 * share), base * (1 + share))) continue;
-    if (design->result.gamma > base * (1 + backoff))
-      warn(job, "SUBOPTIMAL",
-           "rounding errors spoil the controllers nearer to the optimum %.10g; this one has the "
-           "norm %.10g",
-           optimum, design->result.gamma);
-    return;
-  }
-  fail(job, NO_CONVERGENCE,
-       "no controller passed the check of its closed loop, though the optimum is %.10g; move poles "
-       "and zeros that lie next to the imaginary axis further from it",
-       optimum);
+  double goal = base * (1 + backoff);
+  if (try_design(job, design, base * (1 + 0.9 * backoff), goal)) return;
+  if (!find_best_design(job, design, base, backoff))
+    fail(job, NO_CONVERGENCE,
+         "no controller passed the check of its closed loop, though the optimum is %.10g; move "
+         "poles and zeros that lie next to the imaginary axis further from it",
+         optimum);
+  design_controller(job, design);
+  if (design->result.gamma > goal)
+    warn(job, "SUBOPTIMAL",
+         "rounding errors spoil the controllers nearer to the optimum %.10g; this one has the "
+         "norm %.10g",
+         optimum, design->result.gamma);
 }
 
 Synthesis hinf_synthesis(Job *job, Plant plant, double gamma, double backoff) {

@@ -261,10 +261,18 @@ describe('a descriptor system', () => {
     }
   });
 
-  test('that is not causal is bounded on the unit circle, but not stable', () => {
+  test('that is not causal has infinite norms too, though it is bounded on the unit circle', () => {
     const system = withConstraints({ A: 0.5, B: 1, C: 1, dt: 1 }, [0, 1]);
-    expectNorm(linfNorm(system), 3);
-    expectInfinite(hinfNorm(system), 'IMPROPER');
+    for (const solver of [linfNorm, hinfNorm, h2Norm]) expectInfinite(solver(system), 'IMPROPER');
+  });
+
+  test('whose only pole is an integrator has an infinite norm in any coordinates', () => {
+    const random = seeded(8);
+    const system = withConstraints({ A: 0, B: 1, C: 1 }, [0, 0]);
+    for (let trial = 0; trial < 10; trial++) {
+      const form = transformed(system, random.unitary(3), random.unitary(3));
+      for (const solver of [linfNorm, hinfNorm]) expectInfinite(solver(form), 'BOUNDARY_POLE');
+    }
   });
 
   test('with a nearly singular E keeps its fast pole', () => {

@@ -137,6 +137,16 @@ describe('passivityCheck', () => {
     expect(passivityCheck({ A: -1, B: 1, C: -2, D: 1, dt: 1 }).passive).toBe(true);
   });
 
+  test('accepts a lone capacitor in descriptor form, whose pole at 0 rounding moves', () => {
+    const random = seeded(11);
+    for (let trial = 0; trial < 10; trial++) {
+      const circuit = withConstraints(portHamiltonian(random, 1, 2, 0), [0, 1]);
+      const system = transformed(circuit, random.unitary(3), random.unitary(3));
+      expect(passivityCheck(system)).toMatchObject({ passive: true, bands: [], warnings: [] });
+      expect(passivityCheck({ ...system, C: scale(-1, system.C) }).passive).toBe(false);
+    }
+  });
+
   test.each([
     ['UNSTABLE', { A: 1, B: 1, C: -1 }],
     ['BOUNDARY_POLE', { A: 0, B: 1, C: -1 }],

@@ -2,6 +2,8 @@ import { hinfNorm, hinfOptimalGamma, hinfSynthesis, schur } from 'symplect';
 import { describe, expect, test } from 'vitest';
 import {
   add,
+  blocks,
+  build,
   dense,
   diagonal,
   identity,
@@ -169,6 +171,17 @@ describe('hinfSynthesis', () => {
     }
   });
 
+  test('backs off no further than it must where rounding spoils the nearest controllers', () => {
+    const [ones, none] = [build(6, 1, () => 1), zeros(6, 1)];
+    const B1 = blocks([[ones, none]]);
+    const dynamics = { A: diagonal([1, 2, 3, 4, 5, 6]), B1, B2: ones };
+    const plant = { ...scalar(0), ...dynamics, C1: transpose(B1), C2: transpose(ones) };
+    const { gamma, closedLoop, warnings } = hinfSynthesis(plant);
+    expect(gamma / hinfOptimalGamma(plant).gamma).toBeLessThan(1.05);
+    expect(hinfNorm(closedLoop).norm).toBe(gamma);
+    expect(warnings.map(({ code }) => code)).toContain('SUBOPTIMAL');
+  });
+
   test('meets a given gamma, and refuses one below the optimum', () => {
     const plant = scalar(1);
     const optimum = 1 + Math.sqrt(3);
@@ -230,6 +243,40 @@ describe('a plant that breaks an assumption is refused, with the remedy', () => 
         expectFailure(() => solver(form), 'NO_SOLUTION', message);
         expectFailure(() => solver(dual(form)), 'NO_SOLUTION', dualMessage);
       }
+    }
+  });
+
+  test('also a zero that a large feedback hides in the rounding of A', () => {
+    const random = seeded(12);
+    const draw = random.matrix;
+    for (let trial = 0; trial < 30; trial++) {
+      const modes = dense(
+        [
+          oscillator,
+          [
+            [0, 1],
+            [0, 0],
+          ],
+          diagonal([0, -1]),
+        ][trial % 3],
+      );
+      const unseen = blocks([
+        [draw(2), zeros(2)],
+        [draw(2), modes],
+      ]);
+      // A nearly singular D12 makes the rounding errors in A − B₂D₁₂⁺C₁ large.
+      const D12 = multiply(draw(2 + (trial % 2), 2), diagonal([1, 0.01]), random.unitary(2));
+      const [B2, F] = [draw(4, 2), scale(10, draw(2, 4))];
+      const plant = {
+        ...randomPlant(random, 4),
+        A: add(unseen, multiply(B2, F)),
+        B2,
+        C1: add(blocks([[draw(D12.rows, 2), zeros(D12.rows, 2)]]), multiply(D12, F)),
+        D11: zeros(D12.rows, 4),
+        D12,
+      };
+      expectFailure(() => hinfOptimalGamma(plant), 'NO_SOLUTION', /u to z .* zero/);
+      expectFailure(() => hinfOptimalGamma(dual(plant)), 'NO_SOLUTION', /w to y .* zero/);
     }
   });
 

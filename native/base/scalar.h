@@ -62,7 +62,10 @@ static inline Complex c_mul(Complex a, Complex b) {
 static inline bool c_is_zero(Complex z) { return z.re == 0 && z.im == 0; }
 
 // True if a sum of squares has neither overflowed nor lost digits to underflow.
-static inline bool is_safe_square(double sum) { return sum > 1e-280 && sum < 1e280; }
+#define LEAST_SAFE_SQUARE 1e-280
+static inline bool is_safe_square(double sum) {
+  return sum > LEAST_SAFE_SQUARE && sum < 1 / LEAST_SAFE_SQUARE;
+}
 
 // |z|², |z|, and the cheaper |Re z| + |Im z|.
 static inline double c_abs2(Complex z) { return z.re * z.re + z.im * z.im; }

@@ -1,8 +1,8 @@
 #include "hamiltonian/side.h"
 
-#include "hamiltonian/skew_rotation.h"
 #include "kernels/gemm.h"
 #include "kernels/passage.h"
+#include "kernels/two_sided.h"
 
 void fold_columns(Matrix a) { reverse_columns(trailing(a, 0, a.cols / 2)); }
 
@@ -77,8 +77,7 @@ static Chain repair(Job *job, ShhSide side, Side entry, Chain chain, Rotation *o
   Rotation *rotations = allocate_uninitialized(job, chain.count, sizeof(Rotation));
   Chain between = pass_chain(job, entry == RIGHT ? side.a : side.t, entry, chain, rotations);
   Chain result = pass_chain(job, entry == RIGHT ? side.t : side.a, entry, between, out);
-  rotate_rows(job, side.d, &between, 1);
-  rotate_columns(job, side.d, entry == RIGHT ? &result : &chain, 1);
+  rotate_both_sides(job, side.d, between, entry == RIGHT ? result : chain);
   rotate_columns(job, side.u, &between, 1);
   return result;
 }

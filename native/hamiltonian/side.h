@@ -13,7 +13,7 @@
 
 typedef struct {
   Matrix a; // upper triangular
-  Matrix d; // skew, and kept as skew_rotation.h says
+  Matrix d; // skew; funnels keep only its strict upper triangle
   Matrix x; // folded; absent if it is not wanted
   Matrix t; // T, if S is factored
   Matrix u; // the first n columns of U, if S is factored and X is wanted

@@ -1,9 +1,9 @@
 #include "hamiltonian/skew_pencil.h"
 
-#include "hamiltonian/skew_rotation.h"
 #include "hamiltonian/symplectic_forms.h"
 #include "hamiltonian/symplectic_unit.h"
 #include "kernels/gemm.h"
+#include "kernels/two_sided.h"
 #include "periodic/schur.h"
 
 static void reverse_form(Matrix g) {

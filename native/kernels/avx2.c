@@ -38,6 +38,20 @@ static inline Vector quotient(Vector a, Vector b) { return _mm256_div_pd(a, b); 
 static inline Vector mul_add(Vector a, Vector b, Vector c) { return _mm256_fmadd_pd(a, b, c); }
 static inline Vector mul_sub(Vector a, Vector b, Vector c) { return _mm256_fnmadd_pd(a, b, c); }
 static inline double scalar_mul_add(double a, double b, double c) { return fma(a, b, c); }
+static inline Vector join_lanes(int count, Vector a, Vector b) {
+  return _mm256_blendv_pd(b, a, _mm256_castsi256_pd(first_lanes(count)));
+}
+static inline Vector choose_lanes(Vector m, Vector a, Vector b) {
+  return _mm256_blendv_pd(b, a, m);
+}
+static inline Vector shift_lanes(Vector a, Vector b) {
+  return _mm256_shuffle_pd(_mm256_permute2f128_pd(a, b, 0x21), b, 0x5);
+}
+static inline Vector gather_lanes(const double *p) { return _mm256_set_pd(p[3], p[2], p[1], p[0]); }
+static inline bool all_below(Vector a, Vector b) {
+  return _mm256_movemask_pd(_mm256_cmp_pd(a, b, _CMP_LT_OQ)) == 0xf;
+}
+static inline Vector square_root(Vector v) { return _mm256_sqrt_pd(v); }
 static inline double sum_lanes(Vector v) {
   __m128d pair = _mm_add_pd(_mm256_castpd256_pd128(v), _mm256_extractf128_pd(v, 1));
   return _mm_cvtsd_f64(_mm_add_sd(pair, _mm_unpackhi_pd(pair, pair)));
@@ -54,7 +68,7 @@ static ALWAYS_INLINE void transpose_vectors(Vector v[LANES]) {
 
 #include "kernels/simd/all.h"
 
-const Kernels avx2_kernels = KERNEL_TABLE("avx2");
+const Kernels avx2_kernels = KERNEL_TABLE("avx2", NULL);
 
 #ifdef __clang__
 #pragma clang attribute pop

@@ -31,6 +31,23 @@ static inline Vector quotient(Vector a, Vector b) { return _mm512_div_pd(a, b); 
 static inline Vector mul_add(Vector a, Vector b, Vector c) { return _mm512_fmadd_pd(a, b, c); }
 static inline Vector mul_sub(Vector a, Vector b, Vector c) { return _mm512_fnmadd_pd(a, b, c); }
 static inline double scalar_mul_add(double a, double b, double c) { return fma(a, b, c); }
+static inline Vector join_lanes(int count, Vector a, Vector b) {
+  return _mm512_mask_blend_pd(first_lanes(count), b, a);
+}
+static inline Vector choose_lanes(Vector m, Vector a, Vector b) {
+  return _mm512_mask_blend_pd(_mm512_cmp_pd_mask(m, splat(0), _CMP_LT_OQ), b, a);
+}
+static inline Vector shift_lanes(Vector a, Vector b) {
+  return _mm512_castsi512_pd(
+      _mm512_alignr_epi64(_mm512_castpd_si512(b), _mm512_castpd_si512(a), 7));
+}
+static inline Vector gather_lanes(const double *p) {
+  return _mm512_set_pd(p[7], p[6], p[5], p[4], p[3], p[2], p[1], p[0]);
+}
+static inline bool all_below(Vector a, Vector b) {
+  return _mm512_cmp_pd_mask(a, b, _CMP_LT_OQ) == 0xff;
+}
+static inline Vector square_root(Vector v) { return _mm512_sqrt_pd(v); }
 static inline double sum_lanes(Vector v) { return _mm512_reduce_add_pd(v); }
 
 // Three rounds exchange single entries, pairs and quadruples.
@@ -53,7 +70,8 @@ static ALWAYS_INLINE void transpose_vectors(Vector v[LANES]) {
 
 #include "kernels/simd/all.h"
 
-const Kernels avx512_kernels = KERNEL_TABLE("avx512");
+extern const Kernels avx2_kernels;
+const Kernels avx512_kernels = KERNEL_TABLE("avx512", &avx2_kernels);
 
 #ifdef __clang__
 #pragma clang attribute pop

@@ -42,10 +42,23 @@ typedef struct {
   Index space_step, log_step;
 } Bulges;
 
+// One real double-shift sweep through such a product. Entry (i, j) of factor k is at
+// factors[k + i·interleaved + j·ld], with zeros below its band and for every k past the period.
+typedef struct {
+  double *factors, *bases; // the latter likewise, with the rows 0 to `right`; or NULL
+  Index ld, period;
+  const int *signs;
+  Index first, last; // the unreduced block, of three rows or more
+  Index top, right;  // the first row and the last column that are updated
+  double entering[3];
+} InterleavedSweep;
+
 typedef struct Kernels {
   const char *name;
-  Index tile_rows, tile_cols; // the largest Tile
-  Index strip_rows;           // how many rows a chain of rotations carries in registers
+  Index tile_rows, tile_cols;     // the largest Tile
+  Index strip_rows;               // how many rows a chain of rotations carries in registers
+  Index interleaved;              // how many factors an InterleavedSweep has room for
+  const struct Kernels *narrower; // a set with shorter vectors that runs wherever this one does
 
   void (*multiply_tile)(const Tile *tile);
   // C + C_low += αAB in doubled precision, for a tile of any size and α = ±1.
@@ -74,10 +87,17 @@ typedef struct Kernels {
   // A := AG₁G₂⋯, with line `origin` of the chains as column 0; or the same with each G conjugated.
   void (*rotate_columns)(const Matrix *a, const Chain *chains, Index count, Index origin,
                          bool conjugate);
-  // The real case of kernels/passage.h, one rotation after another.
-  void (*pass_chain)(const Matrix *t, Side entry, const Chain *in, Rotation *out);
+  // The real cases of kernels/passage.h and kernels/two_sided.h. A chain spans the whole view.
+  Rotation (*pass_rotation)(const Matrix *t, Side entry, Index j, Rotation in);
+  // It enters on the right if it descends, and on the left if it ascends.
+  void (*pass_chain)(const Matrix *t, int step, const Rotation *in, Rotation *out);
+  void (*rotate_skew)(const Matrix *m, int step, const Rotation *g);
+  // The first column does not take the left chain, nor the last row the right one: they must have
+  // had it before if descending and ascending respectively, and else are given it afterwards.
+  void (*rotate_square)(const Matrix *a, int step, const Rotation *left, const Rotation *right);
   // Takes each bulge once round the product.
   void (*advance_bulges)(const Bulges *bulges);
+  void (*sweep_interleaved)(const InterleavedSweep *sweep);
 } Kernels;
 
 // The sets that this processor runs, slowest first. Returns how many.

@@ -26,6 +26,18 @@ static inline Vector quotient(Vector a, Vector b) { return vdivq_f64(a, b); }
 static inline Vector mul_add(Vector a, Vector b, Vector c) { return vfmaq_f64(c, a, b); }
 static inline Vector mul_sub(Vector a, Vector b, Vector c) { return vfmsq_f64(c, a, b); }
 static inline double scalar_mul_add(double a, double b, double c) { return fma(a, b, c); }
+static inline Vector join_lanes(int count, Vector a, Vector b) {
+  return count > 1 ? a : count > 0 ? vcopyq_laneq_f64(b, 0, a, 0) : b;
+}
+static inline Vector choose_lanes(Vector m, Vector a, Vector b) {
+  return vbslq_f64(vcltzq_f64(m), a, b);
+}
+static inline Vector shift_lanes(Vector a, Vector b) { return vextq_f64(a, b, 1); }
+static inline Vector gather_lanes(const double *p) { return vsetq_lane_f64(p[1], splat(p[0]), 1); }
+static inline bool all_below(Vector a, Vector b) {
+  return vminvq_u32(vreinterpretq_u32_u64(vcltq_f64(a, b))) != 0;
+}
+static inline Vector square_root(Vector v) { return vsqrtq_f64(v); }
 static inline double sum_lanes(Vector v) { return vaddvq_f64(v); }
 
 static inline void transpose_vectors(Vector v[LANES]) {
@@ -36,5 +48,5 @@ static inline void transpose_vectors(Vector v[LANES]) {
 
 #include "kernels/simd/all.h"
 
-const Kernels neon_kernels = KERNEL_TABLE("neon");
+const Kernels neon_kernels = KERNEL_TABLE("neon", NULL);
 #endif

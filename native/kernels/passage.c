@@ -1,6 +1,7 @@
 #include "kernels/passage.h"
 
 #include "kernels/kernels.h"
+#include "kernels/two_sided.h"
 
 static Rotation pass_complex_rotation(Matrix t, Side entry_side, Index j, Rotation g) {
   Matrix right = trailing(t, 0, j), above = row_range(t, 0, j + 2);
@@ -23,40 +24,35 @@ static Rotation pass_complex_rotation(Matrix t, Side entry_side, Index j, Rotati
   return w;
 }
 
-// One rotation after another, on the whole view.
-static void pass_each(const Job *job, Matrix t, Side entry, Chain in, Rotation *out) {
-  if (!t.im) {
-    job->host.kernels->pass_chain(&t, entry, &in, out);
-    return;
-  }
-  for (Index i = 0; i < in.count; i++) {
-    Rotation g = in.rotations[i];
-    out[i] = in.step > 0 ? pass_complex_rotation(t, entry, in.first + i, g)
-                         : flipped_rotation(pass_complex_rotation(t, entry, in.first - i - 1,
-                                                                  flipped_rotation(g)));
-  }
+Rotation pass_rotation(Job *job, Matrix t, Side entry, Index j, Rotation g) {
+  return t.im ? pass_complex_rotation(t, entry, j, g)
+              : job->host.kernels->pass_rotation(&t, entry, j, g);
 }
 
-Rotation pass_rotation(Job *job, Matrix t, Side entry, Index j, Rotation g) {
-  Rotation w;
-  pass_each(job, t, entry, (Chain){&g, j, 1, 1}, &w);
-  return w;
+// One rotation after another, on the whole view.
+static void pass_each(Job *job, Matrix t, Side entry, Chain in, Rotation *out) {
+  for (Index i = 0; i < in.count; i++) {
+    Rotation g = in.rotations[i];
+    out[i] =
+        in.step > 0
+            ? pass_rotation(job, t, entry, in.first + i, g)
+            : flipped_rotation(pass_rotation(job, t, entry, in.first - i - 1, flipped_rotation(g)));
+  }
 }
 
 // Only a diagonal block decides its rotations. So the chain is cut into segments that pass through
 // their blocks one rotation at a time, while everything off the diagonal takes whole chains.
-Chain pass_chain(Job *job, Matrix t, Side entry, Chain in, Rotation *out) {
-  Chain result = {out, in.first, in.step, in.count};
-  Index width = t.im ? 16 : max_index(job->host.kernels->strip_rows, 16);
+static void pass_segments(Job *job, Matrix t, Side entry, Chain in, Chain result) {
+  const Index width = 16;
   if (t.cols <= 2 * width) {
-    pass_each(job, t, entry, in, out);
-    return result;
+    pass_each(job, t, entry, in, result.rotations);
+    return;
   }
 
   Chain left = entry == LEFT ? in : result, right = entry == LEFT ? result : in;
   bool descending = in.step > 0;
-  Index first = descending ? in.first : in.first - in.count, last = first + in.count;
-  Index segments = in.count == 0 ? 0 : (last - 1) / width - first / width + 1;
+  Index first = top_line(in), last = first + in.count;
+  Index segments = (last - 1) / width - first / width + 1;
   for (Index k = 0; k < segments; k++) {
     Index base = (first / width + (descending ? k : segments - 1 - k)) * width;
     Index top = max_index(base, first), bottom = min_index(base + width, last);
@@ -73,5 +69,18 @@ Chain pass_chain(Job *job, Matrix t, Side entry, Chain in, Rotation *out) {
     rotate_rows(job, column_range(t, top + 1, min_index(width, last - top)), &later, 1);
   }
   rotate_rows(job, trailing(t, 0, last + 1), &left, 1);
+}
+
+Chain pass_chain(Job *job, Matrix t, Side entry, Chain in, Rotation *out) {
+  Chain result = {out, in.first, in.step, in.count};
+  if (in.count == 0) return result;
+  // In the two cases that are left, a pass over T column by column finds each rotation in time.
+  if (t.im || (entry == RIGHT) != (in.step > 0)) {
+    pass_segments(job, t, entry, in, result);
+    return result;
+  }
+  Matrix core = spanned_block(t, in);
+  job->host.kernels->pass_chain(&core, (int)in.step, in.rotations, out);
+  rotate_beside_block(job, t, entry == LEFT ? in : result, entry == LEFT ? result : in);
   return result;
 }

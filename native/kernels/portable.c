@@ -30,6 +30,16 @@ static inline Vector mul_sub(Vector a, Vector b, Vector c) {
   return (Vector){c.low - a.low * b.low, c.high - a.high * b.high};
 }
 static inline double scalar_mul_add(double a, double b, double c) { return a * b + c; }
+static inline Vector join_lanes(int count, Vector a, Vector b) {
+  return (Vector){count > 0 ? a.low : b.low, count > 1 ? a.high : b.high};
+}
+static inline Vector choose_lanes(Vector m, Vector a, Vector b) {
+  return (Vector){m.low < 0 ? a.low : b.low, m.high < 0 ? a.high : b.high};
+}
+static inline Vector shift_lanes(Vector a, Vector b) { return (Vector){a.high, b.low}; }
+static inline Vector gather_lanes(const double *p) { return load(p); }
+static inline bool all_below(Vector a, Vector b) { return a.low < b.low && a.high < b.high; }
+static inline Vector square_root(Vector v) { return (Vector){sqrt(v.low), sqrt(v.high)}; }
 static inline double sum_lanes(Vector v) { return v.low + v.high; }
 
 static inline void transpose_vectors(Vector v[LANES]) {
@@ -40,4 +50,4 @@ static inline void transpose_vectors(Vector v[LANES]) {
 
 #include "kernels/simd/all.h"
 
-const Kernels portable_kernels = KERNEL_TABLE("portable");
+const Kernels portable_kernels = KERNEL_TABLE("portable", NULL);

@@ -64,6 +64,11 @@ static inline Chain subchain(Chain chain, Index from, Index count) {
   return (Chain){chain.rotations + from, chain.first + from * chain.step, chain.step, count};
 }
 
+// The lowest index of a line that a chain with the step 1 or −1 touches.
+static inline Index top_line(Chain chain) {
+  return chain.step > 0 ? chain.first : chain.first - chain.count;
+}
+
 // The rotations of a chain with the step 1 or −1 that lie between the lines `top` and `bottom`.
 static inline Chain chain_between(Chain chain, Index top, Index bottom) {
   return subchain(chain, chain.step > 0 ? top - chain.first : chain.first - bottom, bottom - top);

@@ -12,14 +12,14 @@ enum {
   FEWEST_MULTISHIFT_ROWS = 60,
 };
 
-// A subdiagonal entry is measured against its neighbours, which spares the small eigenvalues of a
-// graded matrix. Once the iteration stalls, roundoff in the whole factor is the measure.
+// Once the iteration stalls, roundoff in the whole factor is the measure.
 static bool splits_above(const Qz *qz, Index i, int stalled) {
   Matrix h = qz->p->factors[0];
   double size = c_abs1(entry(h, i, i - 1));
   if (size > 2 * qz->roundoff[0]) return false;
   double neighbours = c_abs1(entry(h, i - 1, i - 1)) + c_abs1(entry(h, i, i));
-  return size <= EPSILON * neighbours || size < 1e-290 || stalled > EXCEPTIONAL_EVERY;
+  return is_negligible_subdiagonal(size, neighbours, qz->roundoff[0]) ||
+         stalled > EXCEPTIONAL_EVERY;
 }
 
 // Sets the roundoff-level diagonal entries of factor k to zero. Returns the last one, or −1.
@@ -125,6 +125,9 @@ static bool improve(Job *job, const Qz *qz, Index first, Index last, int stalled
       unshifted_sweep(job, p, first, last);
     else
       corner_sweep(job, p, first, spectrum.gap, m.m21);
+  } else if (stalled == 0 && last - first < FEWEST_MULTISHIFT_ROWS &&
+             routine_sweeps(job, qz, first, last)) {
+    return true;
   } else if (prefers_no_shift(p, first, last, stalled) && !is_exceptional(stalled)) {
     unshifted_sweep(job, p, first, last);
   } else if (last - first < FEWEST_MULTISHIFT_ROWS || stalled >= EXCEPTIONAL_EVERY / 2 ||

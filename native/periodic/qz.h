@@ -22,3 +22,13 @@ typedef struct {
 // `last`, which are fewer than their unreduced block has. Gives at most `most_shifts` shifts.
 EarlyDeflation aggressive_early_deflation(Job *job, const Qz *qz, Index last, Index order,
                                           Scaled *shifts, Index most_shifts);
+
+// A subdiagonal entry is measured against its two neighbours on the diagonal too, which spares the
+// small eigenvalues of a graded matrix.
+static inline bool is_negligible_subdiagonal(double size, double neighbours, double roundoff) {
+  return size <= 2 * roundoff && (size <= EPSILON * neighbours || size < 1e-290);
+}
+
+// Sweeps a small unreduced block until it has fallen into blocks of one or two rows, or needs more
+// care. Returns false, with nothing changed, if the block is not of the kind for that.
+bool routine_sweeps(Job *job, const Qz *qz, Index first, Index last);

@@ -6,7 +6,12 @@
 //   FUSED                   1 if mul_add and mul_sub round only once
 //   splat, load, store      with load_first and store_first for the first 1 to LANES entries
 //   add, mul, quotient      mul_add(a, b, c) = c + ab and mul_sub(a, b, c) = c − ab
-//   sum_lanes, transpose_vectors
+//   join_lanes(k, a, b)     the first k lanes of a and the others of b, for a constant k
+//   choose_lanes(m, a, b)   a where m is negative, b where it is positive
+//   shift_lanes(a, b)       the last lane of a, and then those of b but the last
+//   gather_lanes            a load of entries that have only just been computed, one by one
+//   all_below(a, b)         whether a < b in every lane
+//   square_root, sum_lanes, transpose_vectors
 //   scalar_mul_add          c + ab for doubles, fused where that is one instruction
 #pragma once
 
@@ -54,13 +59,14 @@ enum { TILE_ROWS = TILE_VECTORS * LANES, STRIP_ROWS = STRIP_VECTORS * LANES };
 #include "kernels/simd/doubled.h"
 #include "kernels/simd/doubling.h"
 #include "kernels/simd/elimination.h"
+#include "kernels/simd/interleaved.h"
 #include "kernels/simd/level2.h"
 #include "kernels/simd/level3.h"
-#include "kernels/simd/passage.h"
 #include "kernels/simd/reflections.h"
 #include "kernels/simd/rotations.h"
+#include "kernels/simd/two_sided.h"
 
-#define KERNEL_TABLE(set_name)                                                                     \
+#define KERNEL_TABLE(set_name, narrower_set)                                                       \
   {                                                                                                \
     .name = (set_name), .tile_rows = TILE_ROWS, .tile_cols = TILE_COLS, .strip_rows = STRIP_ROWS,  \
     .multiply_doubled = simd_multiply_doubled, .eliminate = simd_eliminate,                        \
@@ -69,5 +75,8 @@ enum { TILE_ROWS = TILE_VECTORS * LANES, STRIP_ROWS = STRIP_VECTORS * LANES };
     .dot_columns = simd_dot_columns, .dot = simd_dot, .axpy = simd_axpy,                           \
     .transpose = simd_transpose, .substitute = simd_substitute, .reflect = simd_reflect,           \
     .rotate_columns = simd_rotate_columns, .pass_chain = simd_pass_chain,                          \
-    .advance_bulges = simd_advance_bulges, .reflect_rows = simd_reflect_rows,                      \
+    .pass_rotation = simd_pass_rotation, .rotate_skew = simd_rotate_skew,                          \
+    .rotate_square = simd_rotate_square, .interleaved = INTERLEAVED, .narrower = (narrower_set),   \
+    .sweep_interleaved = simd_sweep_interleaved, .advance_bulges = simd_advance_bulges,            \
+    .reflect_rows = simd_reflect_rows,                                                             \
   }

@@ -3,7 +3,7 @@
 // they are under way.
 #pragma once
 
-#include "kernels/simd/passage.h"
+#include "kernels/simd/corners.h"
 
 static ALWAYS_INLINE Rotation *logged_pair(const Bulges *train, Index space, Index b) {
   return train->log + space * train->space_step + 2 * b * train->log_step;

@@ -100,7 +100,7 @@ export function* blockPieces(variables: Variables): Generator<string> {
 interface Block {
   path: string;
   kind: string;
-  /** The cell after the kind, as it stands. */
+  /** What follows the kind, as it stands. A text that has lost its quotes is in several cells. */
   text: string;
   sizes: number[];
   line: number;
@@ -123,7 +123,13 @@ const kinds = new Map<string, [number, (sizes: number[]) => [number, number]]>([
   ['null', [0, () => [0, 0]]],
 ]);
 
-function readHeading(row: string[], line: number, numerals: Numerals, source: Source): Block {
+function readHeading(
+  row: string[],
+  line: number,
+  delimiter: string,
+  numerals: Numerals,
+  source: Source,
+): Block {
   const [name, given = '', ...rest] = trimmed(row);
   const [path, kind] = [name.slice(1).trim(), given.toLowerCase()];
   const [count, shape] = kinds.get(kind) ?? [];
@@ -135,7 +141,8 @@ function readHeading(row: string[], line: number, numerals: Numerals, source: So
   source.reserveObjects(8, path);
   const [rows, cols] = shape(sizes);
   const cells = new Cells(cols, numerals, source);
-  return { path, kind, text: row.at(2) ?? '', sizes, line, rows, cells };
+  const text = row.slice(2, 2 + Math.max(rest.length, 1)).join(delimiter);
+  return { path, kind, text, sizes, line, rows, cells };
 }
 
 function readBlockList(text: string, source: Source): Block[] {
@@ -151,11 +158,13 @@ function readBlockList(text: string, source: Source): Block[] {
       state.signed = cells[0] === '# symplect';
       if (state.signed) source.requireVersion(Number(cells[1]));
     } else if (cells[0].startsWith('#')) {
-      blocks.push(readHeading(row, line, numerals, source));
+      blocks.push(readHeading(row, line, delimiter, numerals, source));
     } else if (last && last.cells.rows < last.rows && cells.length === last.cells.cols) {
       last.cells.addRow(cells, 0, line);
     } else {
-      throw source.invalid('this row does not fit the heading above it', line);
+      const shape = last ? `, which announces ${last.rows}×${last.cells.cols} cells` : '';
+      const hint = `${shape}; cells are separated by ${quote(delimiter)}, as in the first row`;
+      throw source.invalid(`this row does not fit the heading above it${hint}`, line);
     }
     return true;
   });

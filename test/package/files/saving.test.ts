@@ -12,6 +12,11 @@ import { everything, file, scratch } from './support';
 const path = scratch();
 const text = (value, format) => Buffer.from(serialize(value, format)).toString();
 
+it('reads the whole of a text in CSV that has lost its quotes', () => {
+  const saved = text({ note: 'one, two,3' }, 'csv').replaceAll('"', '');
+  expect(load(Buffer.from(saved.replace(/\n$/, ',,\n')))).toEqual({ note: 'one, two,3' });
+});
+
 describe.each(['mat', 'json', 'csv'] as const)('%s', (format) => {
   it('gives back every kind of value', () => {
     save(path(`all.${format}`), everything);
@@ -21,6 +26,14 @@ describe.each(['mat', 'json', 'csv'] as const)('%s', (format) => {
   it('opens the files of format 1', () => {
     expect(load(join(__dirname, `format-1/everything.${format}`))).toStrictEqual(everything);
   });
+
+  // The bytes of a MAT-file depend on the version of zlib.
+  if (format !== 'mat') {
+    it('still writes them', () => {
+      const committed = readFileSync(join(__dirname, `format-1/everything.${format}`), 'utf8');
+      expect(text(everything, format)).toBe(committed.replaceAll('\r\n', '\n'));
+    });
+  }
 
   it('gives back one matrix of any shape, named after its file', () => {
     const random = seeded(1);

@@ -1,12 +1,7 @@
 export * from './kalman';
 export * from './lyapunov';
 export * from './nonsymmetric';
-export type {
-  EigenvalueTest,
-  RiccatiEvidence,
-  RiccatiMethod,
-  RiccatiMethodOptions,
-} from './options';
+export type { RiccatiEvidence, RiccatiMethod, RiccatiMethodOptions } from './options';
 export {
   care,
   type CareSolver,

@@ -10,7 +10,7 @@ import { productFields, type ProductProblem, readChain } from './product';
 
 // In the orders of the enumerations in native/periodic/product_svd.h.
 const methods = ['bidiagonal', 'jacobi'] as const;
-const refinements = ['auto', 'always', 'never'] as const;
+const refinements = ['auto', 'always', 'none'] as const;
 
 /** The options of {@link productSvd}. */
 export interface ProductSvdOptions {

@@ -20,10 +20,10 @@ export interface GraphBasisOptions {
 
 /** The result of {@link permutedGraphBasis}. */
 export interface PermutedGraphBasis {
-  /** It spans what U spans, and its row `order[i]` is row i of [I; X]. */
+  /** It spans what U spans, and its row `permutation[i]` is row i of [I; X]. */
   basis: AnyMatrix;
   X: AnyMatrix;
-  order: number[];
+  permutation: number[];
   warnings: Warning[];
 }
 
@@ -72,7 +72,9 @@ export interface InverseFreeOptions {
 
 /** Two Lagrangian graph bases, each of half the order. */
 export interface InverseFreeSubspaces {
-  stable: AnyMatrix;
+  /** Of the stable subspace. */
+  basis: AnyMatrix;
+  /** Of the unstable one. */
   unstable: AnyMatrix;
   iterations: number;
   /** How far E·basis and A·basis are from spanning one space, relative to their norms. */
@@ -106,7 +108,7 @@ export const permutedGraphBasis: Solver<GraphBasisProblem, GraphBasisOptions, Pe
       return new NativeCall<PermutedGraphBasis>('permutedGraphBasis', args, (reply) => ({
         basis: reply.matrix(),
         X: reply.matrix(),
-        order: reply.list(() => reply.number()),
+        permutation: reply.list(() => reply.number()),
         warnings: reply.warnings,
       }));
     },
@@ -188,7 +190,7 @@ export const inverseFreeSubspaces: Solver<
     const E = read.optional(problem.E, 'E', { rows: A.rows, cols: A.rows });
     const args = [A, E, methods.indexOf(method)];
     return new NativeCall<InverseFreeSubspaces>('inverseFreeSubspaces', args, (reply) => ({
-      stable: reply.matrix(),
+      basis: reply.matrix(),
       unstable: reply.matrix(),
       iterations: reply.number(),
       residual: reply.number(),

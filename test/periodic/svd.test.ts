@@ -179,7 +179,7 @@ test('the estimate shows when cancellation spoils the bidiagonal, and refinement
     ...range(10, () => steep(-1)),
     la.multiply(u, la.diagonal(rates), v),
   ];
-  const rough = productSvd({ factors }, { refine: 'never' });
+  const rough = productSvd({ factors }, { refine: 'none' });
   const refined = productSvd({ factors });
   expect([rough.sweeps, codes(rough)]).toEqual([0, ['DIGITS_LOST']]);
   expect(rough.errorEstimate).toBeGreaterThan(1e-8);

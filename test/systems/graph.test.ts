@@ -48,11 +48,11 @@ describe.each([false, true])('complex: %s', (complex) => {
       [40, 30],
     ]) {
       const U = random.matrix(rows, cols, complex);
-      const { basis, X, order } = permutedGraphBasis({ U }, { threshold: 1.001 });
+      const { basis, X, permutation } = permutedGraphBasis({ U }, { threshold: 1.001 });
       expect(largestModulus(X)).toBeLessThanOrEqual(1.001);
       expect(spanError(basis, U)).toBeLessThan(1e-13);
-      const permutation = build(rows, rows, (i, j) => +(order[i] === j));
-      expect(relativeError(multiply(permutation, basis), blocks([[identity(cols)], [X]]))).toBe(0);
+      const P = build(rows, rows, (i, j) => +(permutation[i] === j));
+      expect(relativeError(multiply(P, basis), blocks([[identity(cols)], [X]]))).toBe(0);
     }
   });
 
@@ -85,9 +85,9 @@ describe.each([false, true])('complex: %s', (complex) => {
     ]);
     const E = random.matrix(14, 14, complex);
     for (const pencil of [{ A: scale(1e8, H) }, { E, A: multiply(E, H) }]) {
-      const { stable, unstable, residual } = inverseFreeSubspaces(pencil, { method });
+      const { basis, unstable, residual } = inverseFreeSubspaces(pencil, { method });
       expect(residual).toBeLessThan(1e-12);
-      expect(relativeError(graphOf(stable), care({ A, G, Q }).X)).toBeLessThan(1e-10);
+      expect(relativeError(graphOf(basis), care({ A, G, Q }).X)).toBeLessThan(1e-10);
       expect(
         relativeError(scale(-1, graphOf(unstable)), care({ A: scale(-1, A), G, Q }).X),
       ).toBeLessThan(1e-10);
@@ -113,8 +113,8 @@ describe.each([false, true])('complex: %s', (complex) => {
     const pencil = hamiltonianSubpencil({ M, n: 5 });
     const half = multiply(pencil.E, symplecticUnit(5), adjoint(pencil.A));
     expect(relativeError(adjoint(half), half)).toBeLessThan(1e-14);
-    const { stable } = inverseFreeSubspaces({ E: pencil.E, A: pencil.A });
-    expect(relativeError(inverse(graphOf(stable)), care({ A, B, Q, R }).X)).toBeLessThan(1e-9);
+    const { basis } = inverseFreeSubspaces({ E: pencil.E, A: pencil.A });
+    expect(relativeError(inverse(graphOf(basis)), care({ A, B, Q, R }).X)).toBeLessThan(1e-9);
   });
 });
 
@@ -151,9 +151,9 @@ test('the subpencil needs no inverse of a singular R', () => {
 });
 
 test('empty input works, and bad input is named', () => {
-  expect(permutedGraphBasis({ U: zeros(3, 0) }).order).toEqual([0, 1, 2]);
+  expect(permutedGraphBasis({ U: zeros(3, 0) }).permutation).toEqual([0, 1, 2]);
   expect(lagrangianGraphBasis({ U: [] }).swapped).toEqual([]);
-  expect(inverseFreeSubspaces({ A: [] }).stable.cols).toBe(0);
+  expect(inverseFreeSubspaces({ A: [] }).basis.cols).toBe(0);
   expectFailure(
     () =>
       permutedGraphBasis({

@@ -44,13 +44,3 @@ static inline Index side_triangles(ShhSide side, Matrix *triangles) {
 void finish_side(Job *job, ShhSide side, const Matrix *bases);
 
 ShhSide new_side_copy(Job *job, ShhSide side);
-
-// The rotations of one funnel, in folded indices.
-enum { FUNNEL_CHAINS = 4 };
-typedef struct {
-  Chain chains[FUNNEL_CHAINS];
-} Funnel;
-
-// Rotates the side so that the folded column v, on which the rotations act as on rows, has all its
-// weight from the indices s to n − 1 and n + s to 2n − 1 at index n + s. The chains are new.
-Funnel funnel(Job *job, ShhSide side, Matrix v, Index s);

@@ -1,5 +1,6 @@
 #include "hamiltonian/skew_pencil.h"
 
+#include "hamiltonian/funnel.h"
 #include "hamiltonian/symplectic_forms.h"
 #include "hamiltonian/symplectic_unit.h"
 #include "kernels/gemm.h"

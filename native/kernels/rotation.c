@@ -36,26 +36,14 @@ void rotate_row_pair(Matrix a, Index x, Index y, Rotation g) {
   rotate_lines(a, x, y, a.ld, a.cols, conjugate_rotation(g));
 }
 
-// Carries one entry along `count` rotations, taken `order` apart.
-static inline void carry(double *x, Index step, const Rotation *g, Index order, Index count) {
-  double carried = *x;
-  for (Index i = 0; i < count; i++, x += step) {
-    double c = g[i * order].c, s = g[i * order].s.re, y = x[step];
+void rotate_vector(Matrix v, Chain chain) {
+  double *x = &AT(v, chain.first, 0), carried = *x;
+  for (Index i = 0; i < chain.count; i++, x += chain.step) {
+    double c = chain.rotations[i].c, s = chain.rotations[i].s.re, y = x[chain.step];
     *x = c * carried + s * y;
     carried = c * y - s * carried;
   }
   *x = carried;
-}
-
-void rotate_vector(Matrix v, Chain chain) {
-  carry(&AT(v, chain.first, 0), chain.step, chain.rotations, 1, chain.count);
-}
-
-// The inverse of a real rotation is the same rotation on its lines in the other order.
-void unrotate_vector(Matrix v, Chain chain) {
-  if (chain.count > 0)
-    carry(&AT(v, chain.first + chain.count * chain.step, 0), -chain.step,
-          chain.rotations + chain.count - 1, -1, chain.count);
 }
 
 // Each rotation needs only the running sum of squares, so their square roots overlap in time.

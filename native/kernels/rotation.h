@@ -74,9 +74,8 @@ static inline Chain chain_between(Chain chain, Index top, Index bottom) {
   return subchain(chain, chain.step > 0 ? top - chain.first : chain.first - bottom, bottom - top);
 }
 
-// v := Gᵀv and v := Gv for one real column.
+// v := Gᵀv for one real column.
 void rotate_vector(Matrix v, Chain chain);
-void unrotate_vector(Matrix v, Chain chain);
 
 // Fills the chain with the rotations that, on the rows of the column v, move all its weight into
 // the chain's last line; and applies them to v, whose zeros are exact.

@@ -55,10 +55,13 @@ static ALWAYS_INLINE void dot_four(Strip strip, const double *a, Index ld, const
   }
 }
 
+// From the last column to the first, which are what a product Ax leaves in the cache and needs
+// first.
 static void simd_dot_columns(double alpha, const Matrix *a, const double *x, double *y,
                              Index y_step) {
-  Index rows = a->rows, ld = a->ld, j = 0;
-  for (; j + 4 <= a->cols; j += 4) {
+  Index rows = a->rows, ld = a->ld, whole = a->cols / 4 * 4;
+  for (Index j = whole; j < a->cols; j++) y[j * y_step] += alpha * simd_dot(rows, &AT(*a, 0, j), x);
+  for (Index j = whole - 4; j >= 0; j -= 4) {
     const double *columns = &AT(*a, 0, j);
     Vector sum[4] = {splat(0), splat(0), splat(0), splat(0)};
     Index i = 0;
@@ -66,7 +69,6 @@ static void simd_dot_columns(double alpha, const Matrix *a, const double *x, dou
     if (i < rows) dot_four(strip_of(1, rows - i), columns + i, ld, x + i, sum);
     UNROLLED for (Index k = 0; k < 4; k++) y[(j + k) * y_step] += alpha * sum_lanes(sum[k]);
   }
-  for (; j < a->cols; j++) y[j * y_step] += alpha * simd_dot(rows, &AT(*a, 0, j), x);
 }
 
 static void simd_reflect(const Matrix *a, const double *v, double tau) {

@@ -47,43 +47,66 @@ static ALWAYS_INLINE void carry_past(const Rotation *g, Vector *line, Vector *ca
   *carried = mul_sub(s, *carried, mul(c, y));
 }
 
-static ALWAYS_INLINE void carry_across(int step, const Rotation *g, Index count, Vector v[LANES],
-                                       Vector *carried) {
-  UNROLLED for (Index k = 0; k < LANES; k++) {
-    Index p = step > 0 ? k : LANES - 1 - k;
-    if (p < count) carry_past(g + p * step, &v[p], carried);
-  }
-}
-
-static ALWAYS_INLINE void rotate_tile_columns(int step, Tiling t, Index rows, Index cols,
-                                              Vector v[LANES]) {
-  Vector carried = load_strip(strip_of(1, rows), t.a + (step > 0 ? 0 : cols * t.ld), 0);
-  carry_across(step, t.right, cols, v, &carried);
-  store_strip(strip_of(1, rows), t.a + (step > 0 ? cols * t.ld : 0), 0, carried);
-}
-
-static ALWAYS_INLINE void rotate_tile(int step, Tiling t, Index rows, Index cols,
-                                      Vector *carried_row) {
-  Vector v[LANES];
+// A tile is loaded, takes the rotations of one side, is turned, takes those of the other side, and
+// is stored.
+static ALWAYS_INLINE void open_tile(int step, Tiling t, Index rows, Index cols, Vector v[LANES]) {
   load_tile(step > 0 ? t.a + 1 + t.ld : t.a, t.ld, rows, cols, v);
-  if (step < 0) rotate_tile_columns(step, t, rows, cols, v);
-  transpose_vectors(v);
-  carry_across(step, t.left, rows, v, carried_row);
-  transpose_vectors(v);
-  if (step > 0) rotate_tile_columns(step, t, rows, cols, v);
+  if (step > 0) transpose_vectors(v);
+}
+
+static ALWAYS_INLINE void close_tile(int step, Tiling t, Index rows, Index cols, Vector v[LANES]) {
+  if (step < 0) transpose_vectors(v);
   store_tile(step > 0 ? t.a : t.a + 1 + t.ld, t.ld, rows, cols, v);
 }
 
-// The tiles of `rows` positions, one above the other.
+// The rotations of the rows of one tile and of the columns of another, either of which may be NULL.
+// They take turns, as each waits for the last of its own chain.
+static ALWAYS_INLINE void carry_across(int step, Index rows, Index cols, Tiling of_rows,
+                                       Vector *transposed, Vector *row, Tiling t, Vector *v) {
+  Strip strip = strip_of(1, rows);
+  Vector column = v ? load_strip(strip, t.a + (step > 0 ? 0 : cols * t.ld), 0) : splat(0);
+  UNROLLED for (Index k = 0; k < LANES; k++) {
+    Index p = step > 0 ? k : LANES - 1 - k;
+    if (transposed && p < rows) carry_past(of_rows.left + p * step, &transposed[p], row);
+    if (v && p < cols) carry_past(t.right + p * step, &v[p], &column);
+  }
+  if (v) store_strip(strip, t.a + (step > 0 ? cols * t.ld : 0), 0, column);
+}
+
+// The first side of tile u, and the second of tile v.
+static ALWAYS_INLINE void advance_tiles(int step, Index rows, Index cols, Tiling at_u, Vector *u,
+                                        Tiling at_v, Vector *v, Vector *row) {
+  if (u) open_tile(step, at_u, rows, cols, u);
+  if (step > 0)
+    carry_across(step, rows, cols, at_u, u, row, at_v, v);
+  else
+    carry_across(step, rows, cols, at_v, v, row, at_u, u);
+  if (v) close_tile(step, at_v, rows, cols, v);
+  if (u) transpose_vectors(u);
+}
+
+// `count` tiles of one height, one above the other, starting with that at t.
+static ALWAYS_INLINE void rotate_tiles(int step, Tiling t, Index count, Index rows, Index cols,
+                                       Vector *row) {
+  Vector u[LANES], v[LANES];
+  advance_tiles(step, rows, cols, t, v, t, NULL, row);
+  for (; count > 1; count--) {
+    Tiling next = tiling_from(step, t, step * rows, 0);
+    advance_tiles(step, rows, cols, next, u, t, v, row);
+    UNROLLED for (int p = 0; p < LANES; p++) v[p] = u[p];
+    t = next;
+  }
+  advance_tiles(step, rows, cols, t, NULL, t, v, row);
+}
+
+// The first `rows` positions of some columns. Tiles end at the last, so only the top one is short.
 static ALWAYS_INLINE void rotate_tile_stack(int step, Tiling t, Index rows, Index cols,
                                             Vector *carried_row) {
-  Index odd = rows % LANES;
-  if (step > 0 && odd > 0) rotate_tile(step, t, odd, cols, carried_row);
-  for (Index k = 0; k < rows - odd; k += LANES) {
-    Index i = step > 0 ? odd + k : rows - LANES - k;
-    rotate_tile(step, tiling_from(step, t, i, 0), LANES, cols, carried_row);
-  }
-  if (step < 0 && odd > 0) rotate_tile(step, t, odd, cols, carried_row);
+  Index odd = rows % LANES, start = step > 0 ? odd : rows - LANES;
+  if (step > 0 && odd > 0) rotate_tiles(step, t, 1, odd, cols, carried_row);
+  if (rows >= LANES)
+    rotate_tiles(step, tiling_from(step, t, start, 0), rows / LANES, LANES, cols, carried_row);
+  if (step < 0 && odd > 0) rotate_tiles(step, t, 1, odd, cols, carried_row);
 }
 
 // The entries 1 to `count` of the first row.

@@ -1,0 +1,171 @@
+#include "hamiltonian/funnel.h"
+
+#include "base/team.h"
+#include "kernels/kernels.h"
+#include "kernels/passage.h"
+#include "kernels/two_sided.h"
+
+// A chain on the second half, from the indices 0 to n − 1 of that half to folded ones, or back.
+static Chain refolded(Chain chain, Index n) {
+  return (Chain){chain.rotations, 2 * n - 1 - chain.first, -chain.step, chain.count};
+}
+
+static inline void rotate_entries(double *x, double *y, Rotation g) {
+  double first = *x, second = *y;
+  *x = g.c * first + g.s.re * second;
+  *y = g.c * second - g.s.re * first;
+}
+
+// The plane (n − 1, 2n − 1) needs no repair: the 2×2 core of S there is a multiple of I, and only
+// the last columns of A and D mix.
+static void rotate_middle(Matrix a, Matrix d, Index rows, Rotation g) {
+  Index last = a.cols - 1;
+  for (Index i = 0; i < rows; i++) rotate_entries(&AT(a, i, last), &AT(d, i, last), g);
+}
+
+// In a factor that plane fills the entry (2n − 1, n − 1), and the same plane of U clears it.
+static void rotate_factored_middle(ShhSide side, Rotation g) {
+  Index n = side.a.rows, last = n - 1;
+  Matrix a = side.a, d = side.d, t = side.t;
+  rotate_middle(a, d, n, g);
+  double fill = 0;
+  rotate_entries(&fill, &AT(t, last, last), g);
+  Rotation w = real_rotation_toward(AT(a, last, last), fill);
+  rotate_entries(&AT(a, last, last), &fill, w);
+  for (Index j = 0; j < n; j++) rotate_entries(&AT(d, last, j), &AT(t, j, last), w);
+  for (Index i = 0; is_present(side.u) && i < n; i++)
+    rotate_entries(&AT(side.u, i, last), &AT(side.u, n + i, last), inverse_rotation(w));
+}
+
+// Passes a chain on the first half of X (RIGHT) or on the second (LEFT) through the triangles, and
+// returns the chain that repairs them, on the other half.
+static Chain repair(Job *job, ShhSide side, Side entry, Chain chain, Rotation *out) {
+  if (!is_present(side.t)) {
+    Chain result = pass_chain(job, side.a, entry, chain, out);
+    rotate_skew_upper(job, side.d, entry == RIGHT ? result : chain);
+    return result;
+  }
+  Rotation *rotations = allocate_uninitialized(job, chain.count, sizeof(Rotation));
+  Chain between = pass_chain(job, entry == RIGHT ? side.a : side.t, entry, chain, rotations);
+  Chain result = pass_chain(job, entry == RIGHT ? side.t : side.a, entry, between, out);
+  rotate_both_sides(job, side.d, between, entry == RIGHT ? result : chain);
+  rotate_columns(job, side.u, &between, 1);
+  return result;
+}
+
+// The first half of X acts on the columns of A and the second on its rows, so a chain in either
+// half is repaired by one in the other. The first repair mixes entries of v that are yet to be
+// cleared, and the second mixes zeros.
+Funnel funnel(Job *job, ShhSide side, Matrix v, Index s) {
+  Index n = side.a.rows, count = n - 1 - s;
+  Rotation *rotations = allocate_uninitialized(job, 4 * count + 1, sizeof(Rotation));
+
+  Chain first_half = {rotations, s, 1, count};
+  gather_weight(first_half, v);
+  Chain first_repair = repair(job, side, RIGHT, first_half, rotations + count);
+  rotate_vector(v, refolded(first_repair, n));
+
+  Chain onward = {rotations + 2 * count, n - 1, 1, count + 1};
+  gather_weight(onward, v);
+  if (is_present(side.t))
+    rotate_factored_middle(side, onward.rotations[0]);
+  else
+    rotate_middle(side.a, side.d, n - 1, onward.rotations[0]);
+  Chain second_half = refolded(subchain(onward, 1, count), n);
+  Chain second_repair = repair(job, side, LEFT, second_half, rotations + 3 * count + 1);
+
+  Funnel result = {{first_half, refolded(first_repair, n), onward, second_repair}};
+  rotate_columns(job, side.x, result.chains, FUNNEL_CHAINS);
+  return result;
+}
+
+// Carries an entry along each of two chains of one length: neither has to wait for the other. The
+// inverse of a real rotation is the same rotation on its lines in the other order.
+static ALWAYS_INLINE void carry_two(int sense, double *v, Chain first, Chain second) {
+  Index count = first.count, start = sense > 0 ? 0 : count;
+  double *x = v + first.first + start * first.step, *y = v + second.first + start * second.step;
+  double carried_x = *x, carried_y = *y;
+  Index x_step = sense * first.step, y_step = sense * second.step;
+  for (Index k = 0; k < count; k++, x += x_step, y += y_step) {
+    Index i = sense > 0 ? k : count - 1 - k;
+    double next_x = x[x_step], next_y = y[y_step];
+    rotate_entries(&carried_x, &next_x, first.rotations[i]);
+    rotate_entries(&carried_y, &next_y, second.rotations[i]);
+    *x = carried_x, *y = carried_y;
+    carried_x = next_x, carried_y = next_y;
+  }
+  *x = carried_x, *y = carried_y;
+}
+
+static Chain past_the_middle(const Funnel *w) {
+  return subchain(w->chains[SECOND_OUTWARD], 1, w->chains[FIRST_OUTWARD].count);
+}
+
+void funnel_vector(Matrix v, const Funnel *w) {
+  Chain middle = w->chains[SECOND_OUTWARD];
+  carry_two(1, v.re, w->chains[FIRST_INWARD], w->chains[SECOND_INWARD]);
+  rotate_entries(v.re + middle.first, v.re + middle.first + 1, middle.rotations[0]);
+  carry_two(1, v.re, w->chains[FIRST_OUTWARD], past_the_middle(w));
+}
+
+void unfunnel_vector(Matrix v, const Funnel *w) {
+  Chain middle = w->chains[SECOND_OUTWARD];
+  carry_two(-1, v.re, w->chains[FIRST_OUTWARD], past_the_middle(w));
+  rotate_entries(v.re + middle.first + 1, v.re + middle.first, middle.rotations[0]);
+  carry_two(-1, v.re, w->chains[FIRST_INWARD], w->chains[SECOND_INWARD]);
+}
+
+static Index waiting_rows(const Backlog *b) { return is_present(b->side.t) ? 0 : b->first; }
+
+// The trailing blocks of A and D are a side of their own, to the middle of the fold.
+void delayed_funnel(Job *job, Backlog *b, Matrix v, Index s) {
+  Index top = waiting_rows(b);
+  ShhSide inner = b->side;
+  inner.a = trailing(inner.a, top, top);
+  inner.d = trailing(inner.d, top, top);
+  inner.x = no_matrix();
+  Funnel *w = &b->funnels[b->count++];
+  *w = funnel(job, inner, row_range(v, top, v.rows - 2 * top), s - top);
+  for (int c = 0; c < FUNNEL_CHAINS; c++) w->chains[c].first += top;
+}
+
+typedef struct {
+  const Kernels *kernels;
+  const Backlog *backlog;
+  int parts;
+} Settling;
+
+// A strip of rows stays in the cache while it takes all the funnels.
+static void settle_rows(const void *context, int part) {
+  const Settling *s = context;
+  const Backlog *b = s->backlog;
+  Index n = b->side.a.rows, height = s->kernels->strip_rows;
+  Index end = part_start(waiting_rows(b), height, s->parts, part + 1);
+  for (Index i = part_start(waiting_rows(b), height, s->parts, part); i < end; i += height) {
+    Matrix a = row_range(b->side.a, i, min_index(height, end - i));
+    Matrix d = row_range(b->side.d, i, a.rows);
+    for (const Funnel *w = b->funnels; w < b->funnels + b->count; w++) {
+      Chain inward = refolded(w->chains[SECOND_INWARD], n),
+            outward = refolded(past_the_middle(w), n);
+      s->kernels->rotate_columns(&a, &w->chains[FIRST_INWARD], 1, 0, false);
+      s->kernels->rotate_columns(&d, &inward, 1, 0, false);
+      rotate_middle(a, d, a.rows, w->chains[SECOND_OUTWARD].rotations[0]);
+      s->kernels->rotate_columns(&d, &outward, 1, 0, false);
+      s->kernels->rotate_columns(&a, &w->chains[FIRST_OUTWARD], 1, 0, false);
+    }
+  }
+}
+
+void settle_backlog(Job *job, const Backlog *b, Side side, Matrix a) {
+  Chain chains[MOST_DELAYED * FUNNEL_CHAINS];
+  Index count = b->count * FUNNEL_CHAINS, rows = waiting_rows(b);
+  for (Index c = 0; c < count; c++)
+    chains[c] = b->funnels[c / FUNNEL_CHAINS].chains[c % FUNNEL_CHAINS];
+  (side == LEFT ? rotate_rows : rotate_columns)(job, a, chains, count);
+  checkpoint(job);
+  rotate_columns(job, b->side.x, chains, count);
+  checkpoint(job);
+  double operations = 6 * (double)(rows * count) * (double)(b->side.a.rows - b->first);
+  int parts = count_parts(job, rows, job->host.kernels->strip_rows, operations);
+  run_parts(job, parts, settle_rows, &(Settling){job->host.kernels, b, parts});
+}

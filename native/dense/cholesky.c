@@ -23,8 +23,12 @@ bool cholesky_factor(Job *job, Matrix a) {
   Index cut = (a.rows / 2 + LEAF_ORDER - 1) / LEAF_ORDER * LEAF_ORDER, rest = a.rows - cut;
   Matrix u11 = block(a, 0, 0, cut, cut), u12 = block(a, 0, cut, cut, rest);
   if (!cholesky_factor(job, u11)) return false;
-  solve_triangular(job, LEFT, UPPER, ADJOINT, u11, u12);
-  gemm_hermitian(job, -1, ADJOINT, u12, PLAIN, u12, 1, trailing(a, cut, cut));
-  set_zero(block(a, cut, 0, rest, cut));
+  // The kernels are fastest on U₁₂ᴴ, for which the lower triangle has room.
+  Matrix below = block(a, cut, 0, rest, cut);
+  copy_op(job, ADJOINT, u12, below);
+  solve_triangular(job, RIGHT, UPPER, PLAIN, u11, below);
+  copy_op(job, ADJOINT, below, u12);
+  gemm_hermitian(job, -1, PLAIN, below, PLAIN, u12, 1, trailing(a, cut, cut));
+  set_zero(below);
   return cholesky_factor(job, trailing(a, cut, cut));
 }

@@ -5,6 +5,7 @@
 #include "dense/lu.h"
 #include "dense/qr.h"
 #include "dense/svd.h"
+#include "kernels/doubled.h"
 #include "kernels/gemm.h"
 #include "kernels/rotation.h"
 #include "kernels/triangular.h"
@@ -28,6 +29,19 @@ static void run_gemm(Job *job, Call *call) {
   Matrix c = new_copy(job, take_matrix(call, ANY, ANY));
   for (Index i = 0; i < repetitions; i++) gemm(job, alpha, op_a, a, op_b, b, beta, c);
   put_matrix(call, c);
+}
+
+// AᴴBA for a Hermitian B: in working precision, and as the two parts of doubled precision.
+static void run_congruence(Job *job, Call *call) {
+  Matrix b = take_square_matrix(call), a = take_operand(job, call, LEFT, b);
+  Doubled ba = new_doubled_product(job, PLAIN, as_doubled(b), as_doubled(a));
+  Doubled doubled = new_doubled(job, a.cols, a.cols, field_of(a));
+  add_doubled_hermitian(job, 1, as_doubled(a), ba, doubled);
+  Matrix plain = new_uninitialized(job, a.cols, a.cols, field_of(a));
+  gemm_hermitian(job, 1, ADJOINT, a, PLAIN, ba.high, 0, plain);
+  put_matrix(call, plain);
+  put_matrix(call, doubled.high);
+  put_matrix(call, doubled.low);
 }
 
 // Column k of the table gives chain k over all lines, as the directions (1, table entry). Even
@@ -113,6 +127,7 @@ static void run_svd(Job *job, Call *call) {
 
 const Routine dense_routines[] = {
     {"gemm", run_gemm},
+    {"congruence", run_congruence},
     {"rotate", run_rotate},
     {"triangularSolve", run_triangular_solve},
     {"luSolve", run_lu_solve},

@@ -30,15 +30,23 @@ Matrix new_scaled(Job *job, const double *rows, Matrix a, const double *cols, Fi
   return scaled;
 }
 
+static inline double scaled_entry_square(const double *rows, Matrix a, double factor, Index i,
+                                         Index j) {
+  double x = AT(a, i, j) * (rows ? rows[i] : 1) * factor;
+  return x * x;
+}
+
 static double scaled_square(const double *rows, Matrix a, const double *cols) {
   double sum = 0;
   for (Index j = 0; is_present(a) && j < a.cols; j++) {
-    double part = 0, factor = cols ? cols[j] : 1;
-    for (Index i = 0; i < a.rows; i++) {
-      double x = AT(a, i, j) * (rows ? rows[i] : 1) * factor;
-      part += x * x;
+    double parts[4] = {0}, factor = cols ? cols[j] : 1; // four sums do not wait for each other
+    Index i = 0;
+    for (; i + 4 <= a.rows; i += 4) {
+      UNROLLED for (Index k = 0; k < 4; k++) parts[k] +=
+          scaled_entry_square(rows, a, factor, i + k, j);
     }
-    sum += part;
+    for (; i < a.rows; i++) parts[0] += scaled_entry_square(rows, a, factor, i, j);
+    sum += (parts[0] + parts[1]) + (parts[2] + parts[3]);
   }
   return sum;
 }

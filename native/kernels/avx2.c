@@ -33,6 +33,8 @@ static inline void store_first(double *p, Vector v, Index count) {
   if (count == 1) _mm_store_sd(p, low);
 }
 static inline Vector add(Vector a, Vector b) { return _mm256_add_pd(a, b); }
+static inline Vector difference(Vector a, Vector b) { return _mm256_sub_pd(a, b); }
+static inline Vector magnitude(Vector a) { return _mm256_andnot_pd(splat(-0.0), a); }
 static inline Vector mul(Vector a, Vector b) { return _mm256_mul_pd(a, b); }
 static inline Vector quotient(Vector a, Vector b) { return _mm256_div_pd(a, b); }
 static inline Vector mul_add(Vector a, Vector b, Vector c) { return _mm256_fmadd_pd(a, b, c); }

@@ -26,6 +26,8 @@ static inline void store_first(double *p, Vector v, Index count) {
   _mm512_mask_storeu_pd(p, first_lanes(count), v);
 }
 static inline Vector add(Vector a, Vector b) { return _mm512_add_pd(a, b); }
+static inline Vector difference(Vector a, Vector b) { return _mm512_sub_pd(a, b); }
+static inline Vector magnitude(Vector a) { return _mm512_abs_pd(a); }
 static inline Vector mul(Vector a, Vector b) { return _mm512_mul_pd(a, b); }
 static inline Vector quotient(Vector a, Vector b) { return _mm512_div_pd(a, b); }
 static inline Vector mul_add(Vector a, Vector b, Vector c) { return _mm512_fmadd_pd(a, b, c); }

@@ -6,6 +6,9 @@
 // The columns of B that stay in the second-level cache while strips of A pass.
 enum { PANEL = 64 };
 
+// The rows of a Hermitian product that are computed together, from the diagonal on.
+enum { BAND = 32 };
+
 Doubled new_doubled(Job *job, Index rows, Index cols, Field field) {
   Matrix both = new_matrix(job, rows, 2 * cols, field);
   return (Doubled){column_range(both, 0, cols), column_range(both, cols, cols)};
@@ -80,4 +83,17 @@ Doubled new_doubled_product(Job *job, Op op, Doubled a, Doubled b) {
   Doubled c = new_doubled(job, rows_of(op, a.high), b.high.cols, common_field(a.high, b.high));
   add_doubled_product(job, 1, op, a, b, c);
   return c;
+}
+
+void add_doubled_hermitian(Job *job, double sign, Doubled a, Doubled b, Doubled c) {
+  Index n = c.high.rows, depth = b.high.rows;
+  for (Index i = 0; i < n; i += BAND) {
+    Index rows = min_index(BAND, n - i), rest = n - i - rows;
+    add_doubled_product(job, sign, ADJOINT, doubled_block(a, 0, i, depth, rows),
+                        doubled_block(b, 0, i, depth, n - i), doubled_block(c, i, i, rows, n - i));
+    Doubled beside = doubled_block(c, i, i + rows, rows, rest);
+    Doubled below = doubled_block(c, i + rows, i, rest, rows);
+    copy_op(job, ADJOINT, beside.high, below.high);
+    copy_op(job, ADJOINT, beside.low, below.low);
+  }
 }

@@ -30,6 +30,9 @@ void add_doubled(double sign, Doubled a, Doubled c);
 // C += sign · op(A) B. The error in each entry is of the order ε² |op(A)||B|.
 void add_doubled_product(Job *job, double sign, Op op, Doubled a, Doubled b, Doubled c);
 
+// C += sign · AᴴB, where both are known to be Hermitian. Large ones take half the work.
+void add_doubled_hermitian(Job *job, double sign, Doubled a, Doubled b, Doubled c);
+
 // op(A), and op(A) B, as new matrices.
 Doubled new_doubled_op(Job *job, Op op, Doubled a);
 Doubled new_doubled_product(Job *job, Op op, Doubled a, Doubled b);

@@ -5,16 +5,21 @@
 
 // A block of A, BLOCK_ROWS × BLOCK_DEPTH, stays in the second-level cache while thin panels of B
 // pass through the first. An A of up to UNPACKED_ENTRIES is read where it lies.
-enum { BLOCK_ROWS = 192, BLOCK_DEPTH = 256, UNPACKED_ENTRIES = 64 * 64, PANEL = 96 };
+enum { BLOCK_ROWS = 192, BLOCK_DEPTH = 256, UNPACKED_ENTRIES = 64 * 64 };
+
+// A larger Hermitian product is computed only in and above its diagonal blocks of order STAIR.
+enum { MOST_AVERAGED = 96, STAIR = 8 };
 
 // Threads divide C at multiples of GRAIN, which every tile and vector divides.
 enum { GRAIN = 96 };
 
-// The product of real planes, C := α op(A) op(B) + βC.
+// The product of real planes, C := α op(A) op(B) + βC. Column j is wanted down to the row
+// j + reach, and on to the end of that stair.
 typedef struct {
   double alpha, beta;
   bool transpose_a, transpose_b;
   Matrix a, b, c;
+  Index reach;
 } Product;
 
 static void apply_beta(double beta, Matrix c) {
@@ -27,6 +32,7 @@ static void apply_beta(double beta, Matrix c) {
 // The rows, or the columns, of C from `first` on, as a product of their own.
 static Product part_of(const Product *p, Side side, Index first, Index count) {
   Product part = *p;
+  part.reach += side == LEFT ? -first : first;
   if (side == LEFT) {
     part.a = p->transpose_a ? column_range(p->a, first, count) : row_range(p->a, first, count);
     part.c = row_range(p->c, first, count);
@@ -115,8 +121,9 @@ static void multiply_block(const Kernels *kernels, const Product *p, Index i, In
   for (Index j = 0; j < p->c.cols; j += kernels->tile_cols) {
     tile.cols = min_index(kernels->tile_cols, p->c.cols - j);
     tile.b = p->b.re + k * tile.b_step + j * tile.b_ld;
-    for (Index top = 0; top < rows; top += kernels->tile_rows) {
-      tile.rows = min_index(kernels->tile_rows, rows - top);
+    Index wanted = min_index(rows, (j + tile.cols + p->reach - i + STAIR - 1) / STAIR * STAIR);
+    for (Index top = 0; top < wanted; top += kernels->tile_rows) {
+      tile.rows = min_index(kernels->tile_rows, wanted - top);
       tile.a = packed ? packed + top * depth : &AT(p->a, i + top, k);
       tile.c = &AT(p->c, i + top, j);
       kernels->multiply_tile(&tile);
@@ -162,7 +169,8 @@ static void multiply_planes(Job *job, const Product *p) {
   release(job, start);
 }
 
-void gemm(Job *job, double alpha, Op op_a, Matrix a, Op op_b, Matrix b, double beta, Matrix c) {
+static void multiply(Job *job, double alpha, Op op_a, Matrix a, Op op_b, Matrix b, double beta,
+                     Matrix c, Index reach) {
   Index depth = cols_of(op_a, a);
   if (rows_of(op_a, a) != c.rows || cols_of(op_b, b) != c.cols || rows_of(op_b, b) != depth ||
       (common_field(a, b) == COMPLEX && !c.im))
@@ -173,7 +181,8 @@ void gemm(Job *job, double alpha, Op op_a, Matrix a, Op op_b, Matrix b, double b
     return;
   }
 
-  Product p = {alpha, beta, op_a != PLAIN, op_b != PLAIN, real_part(a), real_part(b), real_part(c)};
+  Product p = {alpha,        beta,         op_a != PLAIN, op_b != PLAIN,
+               real_part(a), real_part(b), real_part(c),  reach};
   multiply_planes(job, &p);
   if (!c.im) return;
 
@@ -182,23 +191,25 @@ void gemm(Job *job, double alpha, Op op_a, Matrix a, Op op_b, Matrix b, double b
   Matrix a_im = imaginary_part(a), b_im = imaginary_part(b), c_im = imaginary_part(c);
   apply_beta(beta, c_im);
   const Product terms[] = {
-      {-sign_a * sign_b * alpha, 1, p.transpose_a, p.transpose_b, a_im, b_im, p.c},
-      {sign_a * alpha, 1, p.transpose_a, p.transpose_b, a_im, p.b, c_im},
-      {sign_b * alpha, 1, p.transpose_a, p.transpose_b, p.a, b_im, c_im}};
+      {-sign_a * sign_b * alpha, 1, p.transpose_a, p.transpose_b, a_im, b_im, p.c, reach},
+      {sign_a * alpha, 1, p.transpose_a, p.transpose_b, a_im, p.b, c_im, reach},
+      {sign_b * alpha, 1, p.transpose_a, p.transpose_b, p.a, b_im, c_im, reach}};
   for (int t = 0; t < 3; t++)
     if (is_present(terms[t].a) && is_present(terms[t].b)) multiply_planes(job, &terms[t]);
 }
 
+void gemm(Job *job, double alpha, Op op_a, Matrix a, Op op_b, Matrix b, double beta, Matrix c) {
+  multiply(job, alpha, op_a, a, op_b, b, beta, c, c.rows);
+}
+
 void gemm_hermitian(Job *job, double alpha, Op op_a, Matrix a, Op op_b, Matrix b, double beta,
                     Matrix c) {
-  for (Index i = 0; i < c.rows; i += PANEL) {
-    Index rows = min_index(PANEL, c.rows - i), cols = c.cols - i;
-    gemm(job, alpha, op_a, op_a == PLAIN ? row_range(a, i, rows) : column_range(a, i, rows), op_b,
-         op_b == PLAIN ? column_range(b, i, cols) : row_range(b, i, cols), beta,
-         block(c, i, i, rows, cols));
-    make_hermitian(block(c, i, i, rows, rows));
-    copy_op(job, ADJOINT, block(c, i, i + rows, rows, cols - rows),
-            block(c, i + rows, i, cols - rows, rows));
+  Index n = c.rows, stair = n <= MOST_AVERAGED ? n : STAIR;
+  multiply(job, alpha, op_a, a, op_b, b, beta, c, n <= MOST_AVERAGED ? n : 0);
+  for (Index i = 0; i < n; i += stair) {
+    Index order = min_index(stair, n - i), rest = n - i - order;
+    make_hermitian(block(c, i, i, order, order));
+    copy_op(job, ADJOINT, block(c, i, i + order, order, rest), block(c, i + order, i, rest, order));
   }
 }
 

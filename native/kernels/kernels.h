@@ -61,7 +61,7 @@ typedef struct Kernels {
   const struct Kernels *narrower; // a set with shorter vectors that runs wherever this one does
 
   void (*multiply_tile)(const Tile *tile);
-  // C + C_low += αAB in doubled precision, for a tile of any size and α = ±1.
+  // C + C_low += αAB in doubled precision, for a tile of any size with α = ±1 and b_step = 1.
   void (*multiply_doubled)(const Tile *tile, double *c_low);
   // [W; X] := [scratch; XW⁻¹] for a W of at most MOST_ELIMINATED columns; false if it is singular.
   bool (*eliminate)(const Matrix *stack);

@@ -21,6 +21,8 @@ static inline void store_first(double *p, Vector v, Index count) {
     *p = vgetq_lane_f64(v, 0);
 }
 static inline Vector add(Vector a, Vector b) { return vaddq_f64(a, b); }
+static inline Vector difference(Vector a, Vector b) { return vsubq_f64(a, b); }
+static inline Vector magnitude(Vector a) { return vabsq_f64(a); }
 static inline Vector mul(Vector a, Vector b) { return vmulq_f64(a, b); }
 static inline Vector quotient(Vector a, Vector b) { return vdivq_f64(a, b); }
 static inline Vector mul_add(Vector a, Vector b, Vector c) { return vfmaq_f64(c, a, b); }

@@ -21,6 +21,10 @@ static inline void store_first(double *p, Vector v, Index count) {
   if (count > 1) p[1] = v.high;
 }
 static inline Vector add(Vector a, Vector b) { return (Vector){a.low + b.low, a.high + b.high}; }
+static inline Vector difference(Vector a, Vector b) {
+  return (Vector){a.low - b.low, a.high - b.high};
+}
+static inline Vector magnitude(Vector a) { return (Vector){fabs(a.low), fabs(a.high)}; }
 static inline Vector mul(Vector a, Vector b) { return (Vector){a.low * b.low, a.high * b.high}; }
 static inline Vector quotient(Vector a, Vector b) {
   return (Vector){a.low / b.low, a.high / b.high};

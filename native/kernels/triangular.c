@@ -3,7 +3,9 @@
 #include "kernels/gemm.h"
 #include "kernels/kernels.h"
 
-enum { LEAF_ORDER = 16 };
+// The kernel solves with a real triangle at the speed of a product, while a strip of B stays in the
+// first-level cache.
+enum { LEAF_ORDER = 16, REAL_LEAF_ORDER = 128 };
 
 // X := XM⁻¹ for M = T or Mᵀ = T, conjugated or not. A lower triangular M is an upper one read from
 // its last entry backwards.
@@ -52,7 +54,7 @@ static void solve_leaf(Job *job, Side side, Triangle triangle, Op op, Matrix t, 
 void solve_triangular(Job *job, Side side, Triangle triangle, Op op, Matrix t, Matrix b) {
   Index n = t.rows;
   if (is_empty(b)) return;
-  if (n <= LEAF_ORDER) {
+  if (n <= (is_complex(t) ? LEAF_ORDER : REAL_LEAF_ORDER)) {
     solve_leaf(job, side, triangle, op, t, b);
     return;
   }

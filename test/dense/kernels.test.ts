@@ -6,6 +6,7 @@ import { seeded } from '../support/random';
 
 const ops = [(a) => a, la.transpose, la.adjoint];
 const first = (reply) => reply.matrix();
+const three = (reply) => [reply.matrix(), reply.matrix(), reply.matrix()];
 
 describe.each([false, true])('complex: %s', (complex) => {
   test('gemm gives α op(A) op(B) + βC at every edge of its tiles', () => {
@@ -20,6 +21,18 @@ describe.each([false, true])('complex: %s', (complex) => {
       const exact = la.add(la.scale(1.5, la.multiply(ops[p](a), ops[q](b))), la.scale(beta, c));
       const computed = callNative('gemm', [1, 1.5, beta, p, q, a, b, c], first);
       expect(relativeError(computed, exact)).toBeLessThan(1e-14);
+    }
+  });
+
+  test('a Hermitian product is whole and exactly Hermitian, though half of it is computed', () => {
+    const random = seeded(4);
+    for (const n of [1, 33, 96, 97, 131, 205]) {
+      const [a, b] = [random.matrix(30, n, complex), random.hermitian(30, complex)];
+      const [plain, high] = callNative('congruence', [b, a], three);
+      const exact = la.multiply(la.adjoint(a), b, a);
+      expect(relativeError(plain, la.adjoint(plain))).toBe(0);
+      expect(relativeError(plain, exact)).toBeLessThan(1e-14);
+      expect(relativeError(high, exact)).toBeLessThan(1e-14);
     }
   });
 
@@ -66,7 +79,7 @@ describe.each([false, true])('complex: %s', (complex) => {
         ),
     ];
     for (let trial = 0; trial < 120; trial++) {
-      const [n, m] = [random.integer(1, 50), random.integer(1, 40)];
+      const [n, m] = [random.integer(1, trial % 11 ? 50 : 170), random.integer(1, 40)];
       const [side, triangle, op] = [trial % 2, trial % 3, random.integer(0, 2)];
       const t = la.add(la.scale(1 / n, random.matrix(n, n, complex)), la.scale(4, la.identity(n)));
       const b = random.matrix(side ? m : n, side ? n : m, trial % 5 === 0);
@@ -76,4 +89,33 @@ describe.each([false, true])('complex: %s', (complex) => {
       expect(relativeError(product, b)).toBeLessThan(1e-14);
     }
   });
+});
+
+test('each entry of a doubled product has 30 digits, however the factors are graded', () => {
+  const random = seeded(5);
+  const whole = (x) => BigInt(Math.round(x * 2 ** 300));
+  for (const [n, m] of [
+    [3, 2],
+    [16, 9],
+    [17, 5],
+    [41, 35],
+  ]) {
+    const grades = (count) =>
+      la.diagonal(Array.from({ length: count }, () => 2 ** random.integer(-40, 40)));
+    const D = grades(n);
+    const a = la.multiply(la.inverse(D), random.matrix(n, m), grades(m));
+    const b = la.multiply(D, random.hermitian(n), D);
+    const [, high, low] = callNative('congruence', [b, a], three);
+    for (let trial = 0; trial < 20; trial++) {
+      const [i, j] = [random.integer(0, m - 1), random.integer(0, m - 1)];
+      let [error, size] = [(whole(high.get(i, j)) + whole(low.get(i, j))) << 600n, 0];
+      for (let p = 0; p < n; p++) {
+        for (let q = 0; q < n; q++) {
+          error -= whole(a.get(p, i)) * whole(b.get(p, q)) * whole(a.get(q, j));
+          size += Math.abs(a.get(p, i) * b.get(p, q) * a.get(q, j));
+        }
+      }
+      expect(Math.abs(Number(error >> 600n)) / 2 ** 300 / size).toBeLessThan(1e-30);
+    }
+  }
 });

@@ -54,6 +54,30 @@ describe.each(domains)('discrete: $discrete, complex: $complex', ({ discrete, co
     expect(result).toMatchObject({ method: 'doubling', warnings: [] });
   });
 
+  test('large equations of every kind have the X and K that QZ finds', () => {
+    const random = seeded(11);
+    const [n, m] = [36, 9];
+    const { A, B, Q, R, S } = randomProblem(random, n, m, complex);
+    const C = random.matrix(n / 2, n, complex);
+    const X = random.hermitian(n, complex);
+    const problems = [
+      { A, B, Q, R, S },
+      { A: scale(6, A), B, Q, R }, // needs a second Newton step
+      { A, B, Q: multiply(adjoint(C), C), R }, // H becomes definite on the way
+      { A, B, Q: scale(1e-9, Q), R }, // X is far larger than H
+      plantedProblem(random, discrete, { X, W: diagonal([2, -1, 0.5]), complex }).problem,
+    ];
+    for (const problem of problems) {
+      const [found, exact] = [
+        solver(problem),
+        solver(problem, { method: 'qz', refine: 'extended' }),
+      ];
+      expect(found.method).toBe('doubling');
+      expect(relativeError(found.X, exact.X)).toBeLessThan(3e-16);
+      expect(relativeError(found.K, exact.K)).toBeLessThan(1e-13);
+    }
+  });
+
   test('an indefinite X and an indefinite R', () => {
     const random = seeded(2);
     for (let n = 1; n < 10; n++) {

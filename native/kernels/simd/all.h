@@ -6,6 +6,7 @@
 //   FUSED                   1 if mul_add and mul_sub round only once
 //   splat, load, store      with load_first and store_first for the first 1 to LANES entries
 //   add, mul, quotient      mul_add(a, b, c) = c + ab and mul_sub(a, b, c) = c − ab
+//   difference, magnitude   a − b and |a|
 //   join_lanes(k, a, b)     the first k lanes of a and the others of b, for a constant k
 //   choose_lanes(m, a, b)   a where m is negative, b where it is positive
 //   shift_lanes(a, b)       the last lane of a, and then those of b but the last

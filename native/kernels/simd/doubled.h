@@ -1,9 +1,8 @@
 // Products in twice the working precision.
 #pragma once
 
-enum { DOUBLED_COLS = 4 };
-
-static ALWAYS_INLINE Vector difference(Vector a, Vector b) { return mul_sub(splat(1), b, a); }
+// Sums of up to SHORT_DEPTH terms are too short to repay a bound on them.
+enum { DOUBLED_COLS = 4, DOUBLED_VECTORS = TILE_VECTORS / 2, SHORT_DEPTH = 16 };
 
 // The leading 26 bits of x (Dekker, 1971).
 static ALWAYS_INLINE Vector leading_half(Vector x) {
@@ -28,43 +27,81 @@ static ALWAYS_INLINE void accumulate(Vector a, Vector b, Vector *high, Vector *l
   *high = sum;
 }
 
-static ALWAYS_INLINE void multiply_doubled_strip(Strip strip, const Tile *tile, double *c_low) {
-  Vector high[DOUBLED_COLS], low[DOUBLED_COLS];
-  const double *b[DOUBLED_COLS]; // a narrow tile repeats its last column, and stores it once
+// The same in half the operations, for a `high` so large that ab changes it by less than half: then
+// what it takes of ab is exactly the difference of its two values.
+static ALWAYS_INLINE void accumulate_on_offset(Vector a, Vector b, Vector *high, Vector *low) {
+  Vector sum = mul_add(a, b, *high);
+  *low = difference(*low, exact_mul_sub(a, b, difference(sum, *high)));
+  *high = sum;
+}
+
+typedef Vector DoubledTile[DOUBLED_COLS][2];
+typedef enum { BOUND, COMPENSATED, ON_OFFSET } Summation;
+
+// Adds |A||B| to `high`, or AB to high + low. A narrow tile repeats its last column.
+static ALWAYS_INLINE void sum_products(Summation how, Strip strip, const Tile *tile,
+                                       DoubledTile high, DoubledTile low) {
+  const double *b[DOUBLED_COLS];
   UNROLLED for (Index j = 0; j < DOUBLED_COLS; j++) {
-    Index source = min_index(j, tile->cols - 1);
-    b[j] = tile->b + source * tile->b_ld;
-    high[j] = load_strip(strip, tile->c + source * tile->c_ld, 0);
-    low[j] = load_strip(strip, c_low + source * tile->c_ld, 0);
+    b[j] = tile->b + min_index(j, tile->cols - 1) * tile->b_ld;
   }
-  const Vector sign = splat(tile->alpha);
   for (Index p = 0; p < tile->depth; p++) {
-    Vector left = mul(sign, load_strip(strip, tile->a + p * tile->a_step, 0));
-    UNROLLED for (Index j = 0; j < DOUBLED_COLS; j++) {
-      accumulate(left, splat(b[j][p * tile->b_step]), &high[j], &low[j]);
+    UNROLLED for (int v = 0; v < strip.vectors; v++) {
+      Vector left = load_strip(strip, tile->a + p * tile->a_step, v);
+      UNROLLED for (Index j = 0; j < DOUBLED_COLS; j++) {
+        Vector right = splat(b[j][p]);
+        if (how == BOUND) high[j][v] = mul_add(magnitude(left), magnitude(right), high[j][v]);
+        if (how == COMPENSATED) accumulate(left, right, &high[j][v], &low[j][v]);
+        if (how == ON_OFFSET) accumulate_on_offset(left, right, &high[j][v], &low[j][v]);
+      }
     }
   }
-  UNROLLED for (Index j = 0; j < DOUBLED_COLS; j++) {
+}
+
+#define FOR_EACH_VECTOR(j, v, strip)                                                               \
+  UNROLLED for (Index j = 0; j < DOUBLED_COLS; j++)                                                \
+      UNROLLED for (int v = 0; v < (strip).vectors; v++)
+
+// Each entry of a long product is summed on top of its own offset, three times that of |A||B|.
+static ALWAYS_INLINE void multiply_doubled_strip(Strip strip, const Tile *tile, double *c_low) {
+  DoubledTile high, low, offset;
+  FOR_EACH_VECTOR(j, v, strip) high[j][v] = low[j][v] = splat(0);
+  if (tile->depth <= SHORT_DEPTH) {
+    sum_products(COMPENSATED, strip, tile, high, low);
+  } else {
+    sum_products(BOUND, strip, tile, high, low);
+    FOR_EACH_VECTOR(j, v, strip) high[j][v] = offset[j][v] = mul(splat(3), high[j][v]);
+    sum_products(ON_OFFSET, strip, tile, high, low);
+    FOR_EACH_VECTOR(j, v, strip) high[j][v] = difference(high[j][v], offset[j][v]);
+  }
+
+  const Vector sign = splat(tile->alpha);
+  FOR_EACH_VECTOR(j, v, strip) {
     if (j >= tile->cols) continue;
-    Vector rest = splat(0);
-    accumulate(splat(1), low[j], &high[j], &rest);
-    store_strip(strip, tile->c + j * tile->c_ld, 0, high[j]);
-    store_strip(strip, c_low + j * tile->c_ld, 0, rest);
+    Vector sum = load_strip(strip, tile->c + j * tile->c_ld, v), rest = splat(0);
+    Vector errors = mul_add(sign, low[j][v], load_strip(strip, c_low + j * tile->c_ld, v));
+    accumulate(sign, high[j][v], &sum, &errors);
+    accumulate(splat(1), errors, &sum, &rest);
+    store_strip(strip, tile->c + j * tile->c_ld, v, sum);
+    store_strip(strip, c_low + j * tile->c_ld, v, rest);
   }
 }
 
 static void simd_multiply_doubled(const Tile *whole, double *c_low) {
+  const Index height = (Index)DOUBLED_VECTORS * LANES;
   Tile tile = *whole;
-  for (Index i = 0; i < whole->rows; i += LANES)
+  for (Index i = 0; i < whole->rows; i += height)
     for (Index j = 0; j < whole->cols; j += DOUBLED_COLS) {
-      Index corner = i + j * tile.c_ld;
+      Index corner = i + j * tile.c_ld, rows = min_index(height, whole->rows - i);
       tile.cols = min_index(DOUBLED_COLS, whole->cols - j);
       tile.a = whole->a + i;
       tile.b = whole->b + j * tile.b_ld;
       tile.c = whole->c + corner;
-      if (whole->rows - i >= LANES)
-        multiply_doubled_strip(strip_of(1, LANES), &tile, c_low + corner);
+      if (rows == height)
+        multiply_doubled_strip((Strip){DOUBLED_VECTORS, LANES}, &tile, c_low + corner);
+      else if (DOUBLED_VECTORS > 1 && rows > LANES)
+        multiply_doubled_strip(strip_of(2, rows), &tile, c_low + corner);
       else
-        multiply_doubled_strip(strip_of(1, whole->rows - i), &tile, c_low + corner);
+        multiply_doubled_strip(strip_of(1, rows), &tile, c_low + corner);
     }
 }

@@ -56,29 +56,50 @@ static void simd_pack_strips(const Matrix *a, double *packed) {
   }
 }
 
-// xⱼ := (xⱼ − Σ_{i<j} xᵢ uᵢⱼ) / uⱼⱼ, column after column.
-static ALWAYS_INLINE void substitute_strip(Strip strip, double *x, Index ld, Index cols,
-                                           const double *u, Index u_step, Index u_ld, bool unit) {
-  for (Index j = 0; j < cols; j++) {
-    Vector sum[4];
-    UNROLLED for (int v = 0; v < strip.vectors; v++) sum[v] = load_strip(strip, x + j * ld, v);
-    for (Index i = 0; i < j; i++) {
-      Vector weight = splat(u[i * u_step + j * u_ld]);
+// xⱼ := (xⱼ − Σ_{i<j} xᵢ uᵢⱼ) / uⱼⱼ for `count` columns from `first` on, which stay in registers.
+static ALWAYS_INLINE void substitute_tile(Strip strip, int count, Index first, double *x, Index ld,
+                                          const double *u, Index u_step, Index u_ld, bool unit) {
+  Vector sum[TILE_COLS][4];
+  u += first * u_ld;
+  UNROLLED for (int j = 0; j < count; j++) {
+    UNROLLED for (int v = 0; v < strip.vectors; v++) {
+      sum[j][v] = load_strip(strip, x + (first + j) * ld, v);
+    }
+  }
+  for (Index i = 0; i < first; i++, x += ld, u += u_step) {
+    Vector known[4];
+    UNROLLED for (int v = 0; v < strip.vectors; v++) known[v] = load_strip(strip, x, v);
+    UNROLLED for (int j = 0; j < count; j++) {
+      Vector weight = splat(u[j * u_ld]);
       UNROLLED for (int v = 0; v < strip.vectors; v++) {
-        sum[v] = mul_sub(load_strip(strip, x + i * ld, v), weight, sum[v]);
+        sum[j][v] = mul_sub(known[v], weight, sum[j][v]);
       }
     }
-    Vector pivot = splat(u[j * (u_step + u_ld)]);
+  }
+  UNROLLED for (int i = 0; i < count; i++) {
     UNROLLED for (int v = 0; v < strip.vectors; v++) {
-      store_strip(strip, x + j * ld, v, unit ? sum[v] : quotient(sum[v], pivot));
+      if (!unit) sum[i][v] = quotient(sum[i][v], splat(u[i * (u_step + u_ld)]));
+      store_strip(strip, x + i * ld, v, sum[i][v]);
+      UNROLLED for (int j = i + 1; j < count; j++) {
+        sum[j][v] = mul_sub(sum[i][v], splat(u[i * u_step + j * u_ld]), sum[j][v]);
+      }
     }
   }
 }
 
+// The odd columns come first, where they have least to subtract.
+static ALWAYS_INLINE void substitute_strip(Strip strip, double *x, Index ld, Index cols,
+                                           const double *u, Index u_step, Index u_ld, bool unit) {
+  Index j = 0;
+  for (; j < cols % TILE_COLS; j++) substitute_tile(strip, 1, j, x, ld, u, u_step, u_ld, unit);
+  for (; j < cols; j += TILE_COLS)
+    substitute_tile(strip, TILE_COLS, j, x, ld, u, u_step, u_ld, unit);
+}
+
 static void simd_substitute(const Matrix *x, const double *u, Index u_step, Index u_ld, bool unit) {
-  for (Index i = 0; i < x->rows; i += STRIP_ROWS) {
-    Index rows = min_index(STRIP_ROWS, x->rows - i);
-    WITH_STRIP(rows, STRIP_VECTORS, substitute_strip, x->re + i, x->ld, x->cols, u, u_step, u_ld,
+  for (Index i = 0; i < x->rows; i += TILE_ROWS) {
+    Index rows = min_index(TILE_ROWS, x->rows - i);
+    WITH_STRIP(rows, TILE_VECTORS, substitute_strip, x->re + i, x->ld, x->cols, u, u_step, u_ld,
                unit);
   }
 }

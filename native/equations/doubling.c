@@ -43,15 +43,23 @@ bool compose_riccati_maps(Job *job, RiccatiMap earlier, RiccatiMap later, Riccat
   return compose(job, earlier, later, result, &change);
 }
 
-static void double_without_g(Job *job, RiccatiMap map, double *change) {
+static void double_without_g(Job *job, Doubler *d) {
+  RiccatiMap map = d->map;
+  Index n = map.a.rows;
   Mark start = mark(job);
   Matrix product = new_product(job, PLAIN, map.h, PLAIN, map.a),
-         growth = new_uninitialized(job, map.h.rows, map.h.rows, field_of(map.h));
+         growth = new_uninitialized(job, n, n, field_of(map.h));
   gemm_hermitian(job, 1, ADJOINT, map.a, PLAIN, product, 0, growth);
   add_scaled(job, 1, growth, map.h);
-  *change = frobenius_norm(job, growth);
-  gemm(job, 1, PLAIN, map.a, PLAIN, map.a, 0, product);
-  copy_matrix(product, map.a);
+  d->change = frobenius_norm(job, growth);
+
+  Squares *kept = d->squares;
+  Index step = d->steps++;
+  bool has_room = kept && step * n < kept->room.cols;
+  Matrix square = has_room ? column_range(kept->room, step * n, n) : product;
+  if (!has_room || step == kept->count) gemm(job, 1, PLAIN, map.a, PLAIN, map.a, 0, square);
+  if (has_room) kept->count = max_index(kept->count, step + 1);
+  copy_matrix(square, map.a);
   release(job, start);
 }
 
@@ -60,7 +68,8 @@ static Matrix packed_block(const Doubler *d, Index which) {
 }
 
 Doubler start_doubler(Job *job, RiccatiMap map) {
-  Doubler d = {map, NULL, frobenius_norm(job, map.a), frobenius_norm(job, map.h), 0};
+  Doubler d = {
+      .map = map, .size_of_a = frobenius_norm(job, map.a), .size_of_h = frobenius_norm(job, map.h)};
   // The kernel's norms are plain sums of squares.
   if (is_complex(map.a) || map.a.rows > MOST_PACKED || !(d.size_of_h > 1e-70 && d.size_of_h < 1e70))
     return d;
@@ -82,7 +91,7 @@ bool double_once(Job *job, Doubler *d) {
     return true;
   }
   if (!is_present(d->map.g))
-    double_without_g(job, d->map, &d->change);
+    double_without_g(job, d);
   else if (!compose(job, d->map, d->map, d->map, &d->change))
     return false;
   d->size_of_a = frobenius_norm(job, d->map.a);

@@ -25,12 +25,20 @@ static inline bool double_riccati_map(Job *job, RiccatiMap map) {
   return compose_riccati_maps(job, map, map, map);
 }
 
+// A², A⁴, … side by side, as far as they are known and there is room.
+typedef struct {
+  Matrix room;
+  Index count;
+} Squares;
+
 // Doubling step by step. The map may lack G, which is then 0: that is Smith's (1968) iteration for
 // the Stein equation X = H + AᴴXA. It is up to date only after `finish_doubler`.
 typedef struct {
   RiccatiMap map;
   double *packed;                      // a small real map works in a layout of its own
   double size_of_a, size_of_h, change; // the norms of A, H and the change in H, after a step
+  Squares *squares; // if set, a large map without G takes the squares from there, and adds to them
+  Index steps;      // of such a map
 } Doubler;
 
 Doubler start_doubler(Job *job, RiccatiMap map);

@@ -1,11 +1,13 @@
 // SDA, and SDA_m for doubly symmetric equations (Chu, Fan and Lin, 2005).
+#include "dense/division.h"
 #include "dense/hermitian_eigen.h"
 #include "dense/scaling.h"
 #include "equations/riccati/methods.h"
 #include "kernels/gemm.h"
 
-// Where Newton's method follows, doubling need not take its last step.
-#define ROUGH_TOLERANCE 1e-12
+// Cyclic reduction pays above this order. It is tried after each of the first steps, which make H
+// better conditioned.
+enum { MOST_UNREDUCED = 32, MOST_OPENING_STEPS = 3 };
 
 static void make_discrete(Job *job, RiccatiMap form, const RiccatiOptions *options) {
   double gamma = options->shift > 0                ? options->shift
@@ -26,13 +28,53 @@ void require_convergence(Job *job, Iteration iteration) {
          iteration.steps);
 }
 
+// A step of doubling while G is BR⁻¹Bᴴ. With F = B(R + BᴴHB)⁻¹, W⁻¹ = I − FBᴴH and W⁻¹G = FBᴴ.
+static bool double_through_inputs(Job *job, RiccatiMap map, Matrix b, Matrix r) {
+  Mark start = mark(job);
+  Matrix hb = new_product(job, PLAIN, map.h, PLAIN, b), weight = new_copy(job, r);
+  gemm_hermitian(job, 1, ADJOINT, b, PLAIN, hb, 1, weight);
+  Matrix f = new_quotient(job, b, weight);
+  if (is_present(f)) {
+    Matrix a = new_copy(job, map.a), closed = new_copy(job, a);
+    gemm(job, -1, PLAIN, f, PLAIN, new_product(job, ADJOINT, hb, PLAIN, a), 1, closed);
+    gemm_hermitian(job, 1, PLAIN, new_product(job, PLAIN, a, PLAIN, f), ADJOINT,
+                   new_product(job, PLAIN, a, PLAIN, b), 1, map.g);
+    gemm_hermitian(job, 1, ADJOINT, a, PLAIN, new_product(job, PLAIN, map.h, PLAIN, closed), 1,
+                   map.h);
+    gemm(job, 1, PLAIN, a, PLAIN, closed, 0, map.a);
+  }
+  release(job, start);
+  return is_present(f);
+}
+
+static bool take_opening_step(Job *job, const RiccatiProblem *p, RiccatiMap map, int step) {
+  bool thin = step == 0 && p->domain == DISCRETE && !is_present(p->e) && 2 * p->b.cols <= p->b.rows;
+  return thin ? double_through_inputs(job, map, p->b, p->r) : double_riccati_map(job, map);
+}
+
+// Takes H to the fixed point, and returns the count of steps.
+static int settle_map(Job *job, const RiccatiProblem *p, RiccatiMap map,
+                      const RiccatiOptions *options) {
+  bool refined = options->refine != REFINE_NONE;
+  bool reducible = refined && options->method == RICCATI_AUTO && !options->with_dual &&
+                   map.a.rows > MOST_UNREDUCED;
+  int opening = 0;
+  while (reducible && opening < MOST_OPENING_STEPS && take_opening_step(job, p, map, opening)) {
+    opening++;
+    int steps = finish_by_cyclic_reduction(job, map);
+    if (steps > 0) return opening + steps;
+    reducible = steps == NOT_YET_REDUCIBLE;
+  }
+  Iteration iteration = iterate_doubling_to(job, map, refined ? ROUGH_TOLERANCE : EPSILON);
+  require_convergence(job, iteration);
+  return opening + iteration.steps;
+}
+
 Estimate doubling_method(Job *job, const RiccatiProblem *p, const RiccatiOptions *options) {
   RiccatiMap map = new_doubling_map(job, p, options);
-  double tolerance = options->refine == REFINE_NONE ? EPSILON : ROUGH_TOLERANCE;
-  Iteration iteration = iterate_doubling_to(job, map, tolerance);
-  require_convergence(job, iteration);
+  int steps = settle_map(job, p, map, options);
   divide_by_descriptor(job, p->e, map.h);
-  return (Estimate){.x = map.h, .dual = map.g, .steps = iteration.steps};
+  return (Estimate){.x = map.h, .dual = map.g, .steps = steps};
 }
 
 // An orthogonal U whose first ⌈n/2⌉ columns are symmetric and whose others are skew under the

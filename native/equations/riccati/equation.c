@@ -6,17 +6,20 @@ double pencil_size(Job *job, Matrix a, Matrix e) {
   return frobenius_norm(job, a) / (is_present(e) ? frobenius_norm(job, e) : sqrt((double)a.rows));
 }
 
-void fill_irregularly(Matrix a, unsigned *state) {
+static void fill_plane(Matrix a, unsigned *state) {
+  unsigned bits = *state;
   for (Index j = 0; j < a.cols; j++)
     for (Index i = 0; i < a.rows; i++) {
-      double parts[2];
-      for (int k = 0; k < 2; k++) {
-        *state = *state * 1664525U + 1013904223U;
-        double x = (double)(*state >> 16 & 0xffff) / 0x1p16 - 0.5;
-        parts[k] = x + copysign(0.5, x);
-      }
-      set_entry(a, i, j, complex_of(parts[0], parts[1]));
+      bits = bits * 1664525U + 1013904223U;
+      double x = (int)(bits >> 16 & 0xffff) * 0x1p-16 - 0.5;
+      AT(a, i, j) = x + copysign(0.5, x);
     }
+  *state = bits;
+}
+
+void fill_irregularly(Matrix a, unsigned *state) {
+  fill_plane(a, state);
+  if (is_complex(a)) fill_plane(imaginary_part(a), state);
 }
 
 // A copy with all scalings 1.

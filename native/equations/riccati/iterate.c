@@ -37,9 +37,14 @@ static void count_cross_term(Job *job, const Equation *eq, Iterate *it) {
   it->balanced_terms += level * balanced * balanced;
 }
 
+// X, without a low part that is zero, as it is before the first step.
+static Doubled x_of(const Iterate *it) {
+  return largest_entry(it->x.low) == 0 ? as_doubled(it->x.high) : it->x;
+}
+
 static Doubled new_x_times_e(Job *job, const Equation *eq, const Iterate *it) {
   Matrix e = eq->problem.e;
-  return is_present(e) ? new_doubled_product(job, PLAIN, it->x, as_doubled(e)) : it->x;
+  return is_present(e) ? new_doubled_product(job, PLAIN, x_of(it), as_doubled(e)) : x_of(it);
 }
 
 // M, but for Tᴴ.
@@ -54,12 +59,7 @@ static Doubled new_dissipation_matrix(Job *job, const Equation *eq, Iterate *it)
     count_term(job, eq, it, 2, m11.high);
     add_doubled(1, new_doubled_op(job, ADJOINT, m11), m11);
   } else {
-    Doubled a = as_doubled(eq->problem.a), b = as_doubled(eq->problem.b);
-    add_doubled_product(job, 1, ADJOINT, plant, new_doubled_product(job, PLAIN, it->x, a),
-                        doubled_block(m, 0, 0, size, n));
-    release(job, start);
-    add_doubled_product(job, 1, ADJOINT, b, new_doubled_product(job, PLAIN, it->x, b),
-                        doubled_block(m, n, n, eq->inputs, eq->inputs));
+    add_doubled_hermitian(job, 1, plant, new_doubled_product(job, PLAIN, x_of(it), plant), m);
     count_term(job, eq, it, 1, m11.high);
     release(job, start);
     Doubled exe = is_present(e.high)
@@ -205,12 +205,12 @@ static Matrix times_descriptor(Job *job, const Equation *eq, Matrix n) {
 Matrix new_gain_change(Job *job, const Equation *eq, const Iterate *it, Matrix n) {
   const RiccatiProblem *p = &eq->problem;
   if (!has_inputs(p)) return new_product(job, PLAIN, p->g, PLAIN, times_descriptor(job, eq, n));
-  Matrix next = p->domain == CONTINUOUS ? times_descriptor(job, eq, n)
-                                        : new_product(job, PLAIN, n, PLAIN, it->closed_loop);
-  return divide_by_weight(
+  Matrix next = p->domain == CONTINUOUS ? p->e : it->closed_loop; // δK = W⁻¹BᴴN · next
+  Matrix change = divide_by_weight(
       job, it,
-      it->stiff ? new_doubled_product(job, ADJOINT, as_doubled(p->b), as_doubled(next))
-                : as_doubled(new_product(job, ADJOINT, p->b, PLAIN, next)));
+      it->stiff ? new_doubled_product(job, ADJOINT, as_doubled(p->b), as_doubled(n))
+                : as_doubled(new_product(job, ADJOINT, p->b, PLAIN, n)));
+  return is_present(next) ? new_product(job, PLAIN, change, PLAIN, next) : change;
 }
 
 double open_loop_size(Job *job, const Equation *eq, const Iterate *it) {
@@ -231,7 +231,7 @@ void add_linearized(Job *job, const Equation *eq, const Iterate *it, Matrix n, M
     gemm(job, 2, ADJOINT, a, PLAIN, ne, 1, result);
     make_hermitian(result);
   } else {
-    gemm(job, 1, ADJOINT, a, PLAIN, new_product(job, PLAIN, n, PLAIN, a), 1, result);
+    gemm_hermitian(job, 1, ADJOINT, a, PLAIN, new_product(job, PLAIN, n, PLAIN, a), 1, result);
     if (is_present(eq->problem.e))
       gemm(job, -1, ADJOINT, eq->problem.e, PLAIN, ne, 1, result);
     else

@@ -1,6 +1,7 @@
 // An approximate X with its gain and residual, and the equation linearized there.
 #pragma once
 
+#include "equations/doubling.h"
 #include "equations/riccati/equation.h"
 #include "kernels/doubled.h"
 
@@ -46,7 +47,14 @@ typedef struct {
   double amplification; // that, times the size of the terms that make up ℒ
   double accuracy;      // the relative error of the latest solution
   double margin;        // in Schur form: the least margin of stability, relative to A_c
+  // The matrix of the latest series, with its squares and about the sum of the norms of its powers.
+  // They serve again while the closed loop hardly moves. Small equations keep none.
+  Matrix base;
+  Squares squares;
+  double sum_of_powers;
 } Linearization;
+
+Linearization new_linearization(Job *job, const Equation *eq, bool in_schur_form);
 
 // Overwrites the Hermitian C by the N with ℒ(N) + C = 0.
 void solve_linearized(Job *job, const Equation *eq, const Iterate *it, Linearization *how,

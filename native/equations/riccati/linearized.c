@@ -5,11 +5,24 @@
 #include "equations/riccati/iterate.h"
 #include "kernels/gemm.h"
 
-enum { MOST_SQUARINGS = 30 };
+enum { MOST_SQUARINGS = 30, MOST_KEPT_SQUARES = 8, LEAST_ORDER_TO_KEEP = 32 };
 
 // The series stops at this relative error, and is not trusted beyond this amplification.
 #define TRUNCATION 1e-5
 #define MOST_AMPLIFICATION 1e12
+
+// The most relative error that the squares of an earlier closed loop may bring.
+#define MOST_DRIFT 1e-3
+
+// Many inputs need the memory themselves.
+Linearization new_linearization(Job *job, const Equation *eq, bool in_schur_form) {
+  Linearization how = {.in_schur_form = in_schur_form};
+  Index n = eq->states;
+  if (in_schur_form || n < LEAST_ORDER_TO_KEEP || 2 * eq->inputs > n) return how;
+  how.base = new_uninitialized(job, n, n, field_of(eq->plant));
+  how.squares.room = new_uninitialized(job, n, MOST_KEPT_SQUARES * n, field_of(eq->plant));
+  return how;
+}
 
 // A γ of the size of the poles: the larger of |mean λ| and √|mean λ²|, or with E a ratio of norms.
 static double typical_pole(Job *job, Matrix a, Matrix e) {
@@ -56,20 +69,42 @@ static SteinEquation new_stein_equation(Job *job, const Equation *eq, const Iter
   return stein;
 }
 
+// Forgets the squares unless they are near enough to those of Â, and returns the relative error
+// that they bring: a change in Â changes (zI − Â)⁻¹ on the unit circle by at most Σ‖Âᵏ‖ times as
+// much.
+static double review_squares(Job *job, Linearization *how, Matrix a) {
+  if (!is_present(how->base)) return 0;
+  if (how->squares.count > 0) {
+    Mark start = mark(job);
+    Matrix change = new_copy(job, a);
+    add_scaled(job, -1, how->base, change);
+    double drift = 2 * how->sum_of_powers * frobenius_norm(job, change);
+    release(job, start);
+    if (drift <= MOST_DRIFT) return drift;
+  }
+  copy_matrix(a, how->base);
+  how->squares.count = 0;
+  return 0;
+}
+
 // N = Σ (Âᵏ)ᴴĈÂᵏ, doubling the number of terms at each step.
 static bool sum_series(Job *job, const Equation *eq, const Iterate *it, Linearization *how,
                        Matrix c) {
   SteinEquation stein = new_stein_equation(job, eq, it, c);
   Doubler d = start_doubler(job, stein.map);
+  d.squares = &how->squares;
+  double drift = review_squares(job, how, stein.map.a);
   double terms = 1, total = 1; // about Σ‖Âᵏ‖²
+  how->sum_of_powers = 1;
   for (int step = 0; step < MOST_SQUARINGS; step++, terms *= 2) {
     double square = d.size_of_a * d.size_of_a;
     total += terms * square;
+    how->sum_of_powers += terms * d.size_of_a;
     if (!(stein.condition * total < MOST_AMPLIFICATION)) return false;
     if (square <= TRUNCATION) {
       how->inverse_norm = stein.gain * total;
       how->amplification = stein.condition * total;
-      how->accuracy = square + EPSILON * how->amplification;
+      how->accuracy = square + drift + EPSILON * how->amplification;
       finish_doubler(&d);
       copy_matrix(stein.map.h, c);
       return true;
@@ -90,7 +125,11 @@ static void solve_in_schur_form(Job *job, const Equation *eq, const Iterate *it,
     least = smaller(least, stability_margin(domain, pencil.form.eigenvalues[i]));
     if (domain == CONTINUOUS) scale = larger(scale, c_abs(pencil.form.eigenvalues[i]));
   }
-  *how = (Linearization){true, INFINITY, INFINITY, INFINITY, least / scale};
+  *how = (Linearization){.in_schur_form = true,
+                         .inverse_norm = INFINITY,
+                         .amplification = INFINITY,
+                         .accuracy = INFINITY,
+                         .margin = least / scale};
   if (largest_entry(c) == 0) return;
   scale_lines(pencil.scaling.left, c, pencil.scaling.left);
   solve_lyapunov(job, domain, &pencil.form, c);

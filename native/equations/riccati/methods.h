@@ -22,6 +22,14 @@ Method disc_method, generalized_doubling_method;                // subspaces.c
 // The standard form as a map, which in continuous time takes a Cayley transform.
 RiccatiMap new_doubling_map(Job *job, const RiccatiProblem *p, const RiccatiOptions *options);
 
+// Where Newton's method follows, doubling need not take its last step.
+#define ROUGH_TOLERANCE 1e-12
+
+// Takes H alone to that tolerance, for less than doubling costs, and returns the count of steps. Or
+// it leaves the map as it is: while H is not safely positive definite, or if the reduction fails.
+enum { NOT_YET_REDUCIBLE = 0, IRREDUCIBLE = -1 };
+int finish_by_cyclic_reduction(Job *job, RiccatiMap map);
+
 // Fails with NO_CONVERGENCE if the iteration broke down.
 void require_convergence(Job *job, Iteration iteration);
 

@@ -156,10 +156,11 @@ static void run_trial(Job *job, void *context) {
     solution->dual = no_matrix();
   release(job, method_start);
 
-  Linearization how = {.in_schur_form = !wants_stability(search->options)};
+  Linearization how = new_linearization(job, eq, !wants_stability(search->options));
+  Mark refinement_start = mark(job);
   enter_stage(job, whole, 0.5, 0.8);
   refine_iterate(job, eq, search->options, &it, &how, candidate);
-  release(job, method_start);
+  release(job, refinement_start);
   enter_stage(job, whole, 0.8, 1);
   judge_iterate(job, eq, search->options, &it, &how, candidate);
   job->stage = whole;

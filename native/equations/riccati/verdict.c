@@ -97,10 +97,9 @@ static void jostle(Job *job, Matrix a, unsigned *state) {
 }
 
 // True if such a change of the data takes the nearest pole halfway to the boundary, or as far away.
-static bool is_critical(Job *job, const Equation *eq, const Iterate *it, Linearization *how,
-                        double side, double margin) {
+static bool moves_pole(Job *job, const Equation *eq, const Iterate *it, Linearization *how,
+                       double side, double margin, unsigned state) {
   Equation other = new_equation(job, eq->problem, false);
-  unsigned state = 1;
   jostle(job, other.plant, &state);
   jostle(job, other.cost, &state);
   jostle(job, other.problem.g, &state);
@@ -115,6 +114,18 @@ static bool is_critical(Job *job, const Equation *eq, const Iterate *it, Lineari
     if (!evaluate_iterate(job, &other, &moved)) return true;
   }
   return fabs(find_poles(job, &other, &moved, side, true).margin - margin) >= fabs(margin) / 2;
+}
+
+// A single change may happen to leave a critical pole alone.
+static bool is_critical(Job *job, const Equation *eq, const Iterate *it, Linearization *how,
+                        double side, double margin) {
+  bool critical = false;
+  for (unsigned seed = 1; seed <= 3 && !critical; seed++) {
+    Mark start = mark(job);
+    critical = moves_pole(job, eq, it, how, side, margin, seed * 0x9e3779b9U);
+    release(job, start);
+  }
+  return critical;
 }
 
 // True if each wanted pole is there: Newton's method may have led to another solution.

@@ -174,7 +174,8 @@ static NO_RETURN void reject_multiplier_on_circle(Job *job, Scaled multiplier) {
 static void reject_singular_pairs(Job *job, Scaled critical) {
   if (scaled_is_indeterminate(critical))
     fail(job, NO_SOLUTION,
-         "there is no unique gain, as the symplectic pairs are singular; a definite R would do");
+         "there is no unique gain, as the symplectic pairs are singular to working precision; a "
+         "definite R would do");
 }
 
 // No method has given a solution, and the job has the failure of the last.

@@ -5,7 +5,7 @@
 
 // While the unfinished part of G is too large for the cache, the funnels of several steps are
 // applied together.
-enum { LARGEST_CACHED_ORDER = 280 };
+enum { LARGEST_CACHED_ORDER = 160 };
 
 static void reduce_step(Job *job, ShhSide left, ShhSide right, Matrix g, Index k) {
   Funnel rows = funnel(job, left, column(g, k), k);

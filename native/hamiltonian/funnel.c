@@ -61,12 +61,12 @@ Funnel funnel(Job *job, ShhSide side, Matrix v, Index s) {
   Rotation *rotations = allocate_uninitialized(job, 4 * count + 1, sizeof(Rotation));
 
   Chain first_half = {rotations, s, 1, count};
-  gather_weight(first_half, v);
+  gather_weight(job, first_half, v);
   Chain first_repair = repair(job, side, RIGHT, first_half, rotations + count);
   rotate_vector(v, refolded(first_repair, n));
 
   Chain onward = {rotations + 2 * count, n - 1, 1, count + 1};
-  gather_weight(onward, v);
+  gather_weight(job, onward, v);
   if (is_present(side.t))
     rotate_factored_middle(side, onward.rotations[0]);
   else

@@ -101,9 +101,16 @@ void make_skew_hermitian(Matrix a) {
   if (a.im) symmetrize_plane(imaginary_part(a), 1);
 }
 
+// Rows are read a cache line at a time.
 static void mirror_plane(Matrix a, double sign) {
-  for (Index j = 0; j < a.cols; j++)
-    for (Index i = j + 1; i < a.rows; i++) AT(a, i, j) = sign * AT(a, j, i);
+  for (Index first = 0; first < a.cols; first += 8) {
+    Index end = min_index(first + 8, a.cols);
+    for (Index j = first; j < end; j++)
+      for (Index i = j + 1; i < end; i++) AT(a, i, j) = sign * AT(a, j, i);
+    for (Index i = end; i < a.rows; i++) {
+      UNROLLED for (Index j = 0; j < 8; j++) AT(a, i, first + j) = sign * AT(a, first + j, i);
+    }
+  }
 }
 
 void mirror_upper(Matrix a, double sign) {
@@ -137,13 +144,16 @@ void swap_matrices(Matrix a, Matrix b) {
   if (a.im) swap_planes(imaginary_part(a), imaginary_part(b));
 }
 
+static void reverse_ends(double *__restrict top, double *__restrict bottom, Index count) {
+  for (Index i = 0; i < count; i++) {
+    double kept = top[i];
+    top[i] = bottom[-i];
+    bottom[-i] = kept;
+  }
+}
+
 static void reverse_plane_rows(Matrix a) {
-  for (Index j = 0; j < a.cols; j++)
-    for (Index i = 0, k = a.rows - 1; i < k; i++, k--) {
-      double kept = AT(a, i, j);
-      AT(a, i, j) = AT(a, k, j);
-      AT(a, k, j) = kept;
-    }
+  for (Index j = 0; j < a.cols && a.rows > 1; j++) reverse_ends(&AT(a, 0, j), &AT(a, a.rows - 1, j), a.rows / 2);
 }
 
 void reverse_rows(Matrix a) {

@@ -202,6 +202,10 @@ void gemm(Job *job, double alpha, Op op_a, Matrix a, Op op_b, Matrix b, double b
   multiply(job, alpha, op_a, a, op_b, b, beta, c, c.rows);
 }
 
+void gemm_upper(Job *job, double alpha, Op op_a, Matrix a, Op op_b, Matrix b, double beta, Matrix c) {
+  multiply(job, alpha, op_a, a, op_b, b, beta, c, 0);
+}
+
 void gemm_hermitian(Job *job, double alpha, Op op_a, Matrix a, Op op_b, Matrix b, double beta,
                     Matrix c) {
   Index n = c.rows, stair = n <= MOST_AVERAGED ? n : STAIR;

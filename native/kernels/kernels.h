@@ -73,6 +73,8 @@ typedef struct Kernels {
   // y += αAx, and y += αAᵀx.
   void (*combine_columns)(double alpha, const Matrix *a, const double *x, Index x_step, double *y);
   void (*dot_columns)(double alpha, const Matrix *a, const double *x, double *y, Index y_step);
+  // y += αMx for a skew M, of which only the strict upper triangle is read.
+  void (*multiply_skew)(double alpha, const Matrix *m, const double *x, double *y);
   // xᵀy, and y += αx.
   double (*dot)(Index count, const double *x, const double *y);
   void (*axpy)(Index count, double alpha, const double *x, double *y);
@@ -87,6 +89,8 @@ typedef struct Kernels {
   // A := AG₁G₂⋯, with line `origin` of the chains as column 0; or the same with each G conjugated.
   void (*rotate_columns)(const Matrix *a, const Chain *chains, Index count, Index origin,
                          bool conjugate);
+  // The real case of gather_weight, as far as its squares are in range. Returns how far that is.
+  Index (*gather_weight)(const Chain *chain, double *v);
   // The real cases of kernels/passage.h and kernels/two_sided.h. A chain spans the whole view.
   Rotation (*pass_rotation)(const Matrix *t, Side entry, Index j, Rotation in);
   // It enters on the right if it descends, and on the left if it ascends.

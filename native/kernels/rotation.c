@@ -46,28 +46,10 @@ void rotate_vector(Matrix v, Chain chain) {
   *x = carried;
 }
 
-// Each rotation needs only the running sum of squares, so their square roots overlap in time.
-static Index gather_real_weight(Chain chain, double *v) {
-  double weight = *v, square = weight * weight;
-  Index i = 0;
-  for (; i < chain.count && weight != 0; i++, v += chain.step) {
-    double next = v[chain.step];
-    square += next * next;
-    if (!is_safe_square(square)) break;
-    double r = sqrt(square);
-    chain.rotations[i] = (Rotation){next / r, {-weight / r, 0}};
-    *v = 0;
-    weight = r;
-  }
-  *v = weight;
-  return i;
-}
-
-void gather_weight(Chain chain, Matrix v) {
+void gather_weight(const Job *job, Chain chain, Matrix v) {
   for (Index i = 0; i < chain.count; i++) {
-    if (!v.im)
-      i += gather_real_weight(subchain(chain, i, chain.count - i),
-                              &AT(v, chain.first + i * chain.step, 0));
+    Chain rest = subchain(chain, i, chain.count - i);
+    if (!v.im) i += job->host.kernels->gather_weight(&rest, &AT(v, rest.first, 0));
     if (i == chain.count) break;
     Index x = chain.first + i * chain.step, y = x + chain.step;
     chain.rotations[i] = flipped_rotation(rotation_toward(entry(v, y, 0), entry(v, x, 0)));

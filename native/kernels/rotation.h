@@ -79,7 +79,7 @@ void rotate_vector(Matrix v, Chain chain);
 
 // Fills the chain with the rotations that, on the rows of the column v, move all its weight into
 // the chain's last line; and applies them to v, whose zeros are exact.
-void gather_weight(Chain chain, Matrix v);
+void gather_weight(const Job *job, Chain chain, Matrix v);
 
 // A := AG and A := GᴴA, where G is the product of the chains in their order. Many chains at once
 // cost far less than one after another, above all on rows.

@@ -19,7 +19,7 @@ static void concentrate_by_rotations(Job *job, OpenProduct *p, Index space, Inde
                                      Side side, Matrix behind) {
   Index count = x.rows - 1;
   Chain chain = {NEW(job, Rotation, count), count, -1, count};
-  gather_weight(chain, x);
+  gather_weight(job, chain, x);
   chain.first += first;
   (side == LEFT ? rotate_rows : rotate_columns)(job, behind, &chain, 1);
   for (; is_inverted(p, space); space++)

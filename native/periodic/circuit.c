@@ -20,7 +20,7 @@ void reduce_column(Job *job, PeriodicProduct *p, Matrix v, Index first, Index en
   Mark start = mark(job);
   Chain chain = {allocate_uninitialized(job, last - first, sizeof(Rotation)), last, -1,
                  last - first};
-  gather_weight(chain, v);
+  gather_weight(job, chain, v);
   rotate_rows(job, trailing(p->factors[0], 0, first), &chain, 1);
   complete_circuit(job, p, chain, end);
   release(job, start);

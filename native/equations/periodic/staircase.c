@@ -53,7 +53,7 @@ static void raise_range(Job *job, PeriodicSystem s, const Staircase *form, Index
   Rotation *rotations = NEW(job, Rotation, u.rows);
   for (Index j = 0; j < u.cols; j++) {
     Chain chain = {rotations, u.rows - 1, -1, u.rows - 1 - j};
-    gather_weight(chain, column(u, j));
+    gather_weight(job, chain, column(u, j));
     rotate_rows(job, trailing(u, 0, j + 1), &chain, 1);
     chain.first = n - 1;
     rotate_rows(job, s.a[k], &chain, 1);

@@ -71,6 +71,40 @@ static void simd_dot_columns(double alpha, const Matrix *a, const double *x, dou
   }
 }
 
+// The columns j to j + count − 1 of the triangle U, in y += α(U − Uᵀ)x.
+static ALWAYS_INLINE void multiply_skew_columns(double alpha, const Matrix *m, Index j, Index count,
+                                                const double *x, double *y) {
+  const Index ld = m->ld;
+  const double *u = &AT(*m, 0, j);
+  Strip last = strip_of(1, count);
+  Vector weight[LANES], sum[LANES], own_x = load_strip(last, x + j, 0), own_y = load_strip(last, y + j, 0);
+  UNROLLED for (Index p = 0; p < LANES; p++) {
+    Vector entries = p > 0 && p < count ? load_first(u + j + p * ld, p) : splat(0);
+    weight[p] = splat(p < count ? alpha * x[j + p] : 0);
+    sum[p] = mul(entries, own_x);
+    own_y = mul_add(entries, weight[p], own_y);
+  }
+  for (Index i = 0; i < j; i += LANES) {
+    Vector factor = load(x + i), total[2] = {load(y + i), splat(0)};
+    UNROLLED for (Index p = 0; p < LANES; p++) {
+      if (p >= count) continue;
+      Vector entries = load(u + i + p * ld);
+      sum[p] = mul_add(entries, factor, sum[p]);
+      total[p % 2] = mul_add(entries, weight[p], total[p % 2]);
+    }
+    store(y + i, add(total[0], total[1]));
+  }
+  transpose_vectors(sum);
+  UNROLLED for (Index p = 1; p < LANES; p++) sum[0] = add(sum[0], sum[p]);
+  store_strip(last, y + j, 0, mul_sub(splat(alpha), sum[0], own_y));
+}
+
+static void simd_multiply_skew(double alpha, const Matrix *m, const double *x, double *y) {
+  Index j = 0;
+  for (; j + LANES <= m->cols; j += LANES) multiply_skew_columns(alpha, m, j, LANES, x, y);
+  if (j < m->cols) multiply_skew_columns(alpha, m, j, m->cols - j, x, y);
+}
+
 static void simd_reflect(const Matrix *a, const double *v, double tau) {
   for (Index j = 0; j < a->cols; j += 4) {
     Matrix group = column_range(*a, j, min_index(4, a->cols - j));

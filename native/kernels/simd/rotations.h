@@ -66,3 +66,30 @@ static void simd_rotate_columns(const Matrix *a, const Chain *chains, Index coun
       WITH_STRIP(rows, STRIP_VECTORS, rotate_real_strip, a->re + i, a->ld, chains, count, origin);
   }
 }
+
+// Each rotation needs only the running sum of squares, so a vector of them is normalized at once.
+static Index simd_gather_weight(const Chain *chain, double *v) {
+  const Index step = chain->step, total = chain->count;
+  double weight = *v, square = weight * weight;
+  Index i = 0;
+  while (i < total && weight != 0) {
+    Index count = min_index(LANES, total - i);
+    double next[LANES], squares[LANES], c[LANES], s[LANES], roots[LANES];
+    UNROLLED for (Index k = 0; k < LANES; k++) {
+      next[k] = k < count ? v[(k + 1) * step] : 0;
+      squares[k] = square += next[k] * next[k];
+    }
+    if (!is_safe_square(squares[0]) || !is_safe_square(square)) break;
+    Vector r = square_root(gather_lanes(squares));
+    store(c, quotient(gather_lanes(next), r));
+    store(s, quotient(shift_lanes(splat(weight), r), r));
+    store(roots, r);
+    for (Index k = 0; k < count; k++, v += step) {
+      chain->rotations[i++] = (Rotation){c[k], {-s[k], 0}};
+      *v = 0;
+    }
+    weight = roots[LANES - 1];
+  }
+  *v = weight;
+  return i;
+}

@@ -3,11 +3,13 @@
 
 #if defined(_MSC_VER) && !defined(__clang__)
 #define ALWAYS_INLINE __forceinline
+#define NEVER_INLINE __declspec(noinline)
 #define NO_RETURN __declspec(noreturn)
 #define PRINTF_LIKE(format_at)
 #define UNROLLED
 #else
 #define ALWAYS_INLINE inline __attribute__((always_inline))
+#define NEVER_INLINE __attribute__((noinline))
 #define NO_RETURN __attribute__((noreturn))
 #ifdef _WIN32
 #define PRINTF_LIKE(format_at)

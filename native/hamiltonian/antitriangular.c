@@ -7,14 +7,15 @@
 #include "kernels/reflector.h"
 
 // A panel is narrow for small orders, where its own work would otherwise outweigh the rest.
-static Index panel_width(Index order) { return order < 200 ? 8 : order < 400 ? 16 : 32; }
+static Index panel_width(Index order) { return order < 80 ? 8 : order < 700 ? 16 : 32; }
 
 // Reflects the leading columns of K, and returns their product. Until the end K is not touched: it
 // stands for K + UŪᵀ, where each reflector gives U the columns (v, w) and Ū the columns (w, −v),
 // with w = τKv.
 static BlockReflector reduce_panel(Job *job, Matrix k, Index count) {
   Index lines = k.rows;
-  Matrix u = new_matrix(job, lines, 2 * count, REAL), twin = new_matrix(job, lines, 2 * count, REAL);
+  Matrix u = new_matrix(job, lines, 2 * count, REAL),
+         twin = new_matrix(job, lines, 2 * count, REAL);
   Matrix overlaps = new_uninitialized(job, 2 * count, 1, REAL);
   double *tau = NEW(job, double, count);
   for (Index j = 0; j < count; j++) {

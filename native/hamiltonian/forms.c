@@ -6,6 +6,7 @@
 #include "hamiltonian/symplectic_unit.h"
 #include "kernels/gemm.h"
 
+#include <float.h>
 #include <stdlib.h>
 
 enum { MOST_SWEEPS = 100, WEIGHED_SWEEPS = 30, SMALLEST_USEFUL_SPREAD = 3 };
@@ -39,10 +40,11 @@ Matrix full_k(Job *job, Forms forms) {
   return k;
 }
 
-// The squared moduli of the entries, relative to the largest.
+// The squared moduli of the entries, relative to the norm.
 static Matrix new_squares(Job *job, Matrix form) {
   Matrix squares = new_uninitialized(job, form.rows, form.cols, REAL);
-  double unit = times_power_of_two(1, (int)min_index(-exponent_of(largest_entry(form)), 1000));
+  int exponent = exponent_of(smaller(frobenius_norm(job, form), DBL_MAX));
+  double unit = times_power_of_two(1, (int)min_index(-exponent, 1000));
   for (Index j = 0; j < form.cols; j++)
     for (Index i = 0; i < form.rows; i++)
       AT(squares, i, j) = c_abs2(c_scale(unit, entry(form, i, j)));

@@ -153,7 +153,8 @@ static void reverse_ends(double *__restrict top, double *__restrict bottom, Inde
 }
 
 static void reverse_plane_rows(Matrix a) {
-  for (Index j = 0; j < a.cols && a.rows > 1; j++) reverse_ends(&AT(a, 0, j), &AT(a, a.rows - 1, j), a.rows / 2);
+  for (Index j = 0; j < a.cols && a.rows > 1; j++)
+    reverse_ends(&AT(a, 0, j), &AT(a, a.rows - 1, j), a.rows / 2);
 }
 
 void reverse_rows(Matrix a) {
@@ -205,23 +206,27 @@ double one_norm(Matrix a) {
   return norm;
 }
 
-// Without their signs, doubles are ordered as their bits are, with NaN above all.
+// Several running maxima let the compiler use vectors. The sums are there to catch a NaN.
 static double largest_in_plane(Matrix a) {
-  uint64_t largest[4] = {0}, bits;
-  for (Index j = 0; j < a.cols; j++)
-    for (Index i = 0; i < a.rows; i += 4) {
-      UNROLLED for (Index k = 0; k < 4; k++) {
-        memcpy(&bits, &AT(a, i + 4 <= a.rows ? i + k : min_index(i + k, a.rows - 1), j),
-               sizeof bits);
-        if (bits << 1 > largest[k]) largest[k] = bits << 1;
+  double largest[8] = {0}, sum[8] = {0};
+  Index whole = a.rows / 8 * 8;
+  for (Index j = 0; j < a.cols; j++) {
+    const double *x = &AT(a, 0, j);
+    for (Index i = 0; i < whole; i += 8)
+      for (int k = 0; k < 8; k++) {
+        largest[k] = larger(largest[k], fabs(x[i + k]));
+        sum[k] += fabs(x[i + k]);
       }
+    for (Index i = whole; i < a.rows; i++) {
+      largest[0] = larger(largest[0], fabs(x[i]));
+      sum[0] += fabs(x[i]);
     }
-  for (int k = 1; k < 4; k++)
-    if (largest[k] > largest[0]) largest[0] = largest[k];
-  double size;
-  bits = largest[0] >> 1;
-  memcpy(&size, &bits, sizeof size);
-  return size;
+  }
+  for (int k = 1; k < 8; k++) {
+    largest[0] = larger(largest[0], largest[k]);
+    sum[0] += sum[k];
+  }
+  return isnan(sum[0]) ? NAN : largest[0];
 }
 
 double largest_entry(Matrix a) {

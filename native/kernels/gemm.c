@@ -202,7 +202,8 @@ void gemm(Job *job, double alpha, Op op_a, Matrix a, Op op_b, Matrix b, double b
   multiply(job, alpha, op_a, a, op_b, b, beta, c, c.rows);
 }
 
-void gemm_upper(Job *job, double alpha, Op op_a, Matrix a, Op op_b, Matrix b, double beta, Matrix c) {
+void gemm_upper(Job *job, double alpha, Op op_a, Matrix a, Op op_b, Matrix b, double beta,
+                Matrix c) {
   multiply(job, alpha, op_a, a, op_b, b, beta, c, 0);
 }
 

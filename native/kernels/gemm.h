@@ -7,7 +7,8 @@
 void gemm(Job *job, double alpha, Op op_a, Matrix a, Op op_b, Matrix b, double beta, Matrix c);
 
 // The same for the upper triangle of a square C. What lies below it is left undefined.
-void gemm_upper(Job *job, double alpha, Op op_a, Matrix a, Op op_b, Matrix b, double beta, Matrix c);
+void gemm_upper(Job *job, double alpha, Op op_a, Matrix a, Op op_b, Matrix b, double beta,
+                Matrix c);
 
 // The same for a result known to be Hermitian, which it then is exactly. Large ones take half the
 // work.

@@ -42,16 +42,23 @@ typedef struct {
   Index space_step, log_step;
 } Bulges;
 
-// One real double-shift sweep through such a product. Entry (i, j) of factor k is at
-// factors[k + i·interleaved + j·ld], with zeros below its band and for every k past the period.
+// One real double-shift sweep through such a product. The factors share one packed array, where
+// entry (i, j) of factor k is at k + interleaved · packed_position(i, j). It has zeros below each
+// factor's band, and for each k past the period.
 typedef struct {
-  double *factors, *bases; // the latter likewise, with the rows 0 to `right`; or NULL
-  Index ld, period;
+  double *factors;
+  Index period;
   const int *signs;
   Index first, last; // the unreduced block, of three rows or more
   Index top, right;  // the first row and the last column that are updated
   double entering[3];
+  // NULL, or room for the rotations of each step: c and s of the lower, then of the upper one,
+  // each interleaved by space. The last step has only an upper one.
+  double *log;
 } InterleavedSweep;
+
+// Column j has room for the rows 0 to j + 3.
+static inline Index packed_position(Index i, Index j) { return i + (j * (j + 7) >> 1); }
 
 typedef struct Kernels {
   const char *name;

@@ -115,6 +115,7 @@ static void rotate_rows_part(const void *context, int part) {
 }
 
 void rotate_rows(Job *job, Matrix a, const Chain *chains, Index count) {
+  if (a.cols == 0) return;
   Index top = a.rows, bottom = -1;
   for (const Chain *chain = chains; chain < chains + count; chain++) {
     if (chain->count == 0) continue;
@@ -122,7 +123,7 @@ void rotate_rows(Job *job, Matrix a, const Chain *chains, Index count) {
     top = min_index(top, min_index(chain->first, last));
     bottom = max_index(bottom, max_index(chain->first, last));
   }
-  if (bottom < top || a.cols == 0) return;
+  if (bottom < top) return;
   int parts = job->threads > 1 ? count_rotating_parts(job, a.cols, chains, count) : 1;
 
   // Rows that no rotation touches are taken along if that makes whole, aligned cache lines.

@@ -109,18 +109,9 @@ static void update_outside(Job *job, const Train *train) {
   const PeriodicProduct *p = train->p;
   Chain chains[2 * MOST_BULGES];
   if (!p->bases && train->top == 0 && train->bottom == p->order - 1) return;
-  for (Index space = 0; space < p->period; space++) {
-    Index count = logged_chains(train, space, chains);
-    Index neighbours[2] = {previous_in_period(p, space), space};
-    for (int side = 0; side < 2; side++) {
-      Matrix a = p->factors[neighbours[side]];
-      if ((p->signs[neighbours[side]] > 0) == (side == 0))
-        rotate_rows(job, trailing(a, 0, train->bottom + 1), chains, count);
-      else
-        rotate_columns(job, row_range(a, 0, train->top), chains, count);
-    }
-    rotate_columns(job, basis_of(p, space), chains, count);
-  }
+  for (Index space = 0; space < p->period; space++)
+    rotate_outside_window(job, p, space, train->top, train->bottom, chains,
+                          logged_chains(train, space, chains));
 }
 
 static void run_train(Job *job, Train *train) {

@@ -125,8 +125,7 @@ static bool improve(Job *job, const Qz *qz, Index first, Index last, int stalled
       unshifted_sweep(job, p, first, last);
     else
       corner_sweep(job, p, first, spectrum.gap, m.m21);
-  } else if (stalled == 0 && last - first < FEWEST_MULTISHIFT_ROWS &&
-             routine_sweeps(job, qz, first, last)) {
+  } else if (stalled == 0 && routine_sweeps(job, qz, first, last)) {
     return true;
   } else if (prefers_no_shift(p, first, last, stalled) && !is_exceptional(stalled)) {
     unshifted_sweep(job, p, first, last);

@@ -2,37 +2,37 @@
 // block of a short real product. The block is interleaved for it, and its shifts are plain doubles.
 // Whatever is not routine is left to the iteration proper.
 #include "kernels/kernels.h"
+#include "periodic/circuit.h"
 #include "periodic/qz.h"
 
-enum { LEAST_ORDER = 4, MOST_IDLE_SWEEPS = 8 };
+// Beyond MOST_ORDER, sweeps with early deflation are faster.
+enum { LEAST_ORDER = 4, MOST_ORDER = 112, MOST_IDLE_SWEEPS = 8 };
 
 // A diagonal entry below this share of its factor's norm may owe its accuracy to a grading, which
 // the other sweeps respect, or be on its way to zero.
 static const double LEAST_DIAGONAL = 0x1p-20;
 
 typedef struct {
+  const Qz *qz;
+  const Kernels *kernels;
+  Index origin, order; // of the block in the product
   InterleavedSweep sweep;
-  Index width; // of an entry
-  const double *roundoff;
 } Block;
 
 static double *lanes_at(const Block *b, Index i, Index j) {
-  return b->sweep.factors + i * b->width + j * b->sweep.ld;
+  return b->sweep.factors + b->kernels->interleaved * packed_position(i, j);
 }
 
-static bool is_routine_diagonal(const double *t, Index step, Index count, double roundoff) {
-  double least = INFINITY;
-  for (Index i = 0; i < count; i++) least = smaller(least, fabs(t[i * step]));
-  return least > LEAST_DIAGONAL / EPSILON * roundoff;
+static bool is_routine_entry(double diagonal, double roundoff) {
+  return fabs(diagonal) > LEAST_DIAGONAL / EPSILON * roundoff;
 }
 
 static bool has_routine_diagonals(const Block *b) {
-  const InterleavedSweep *w = &b->sweep;
-  for (Index k = 1; k < w->period; k++)
-    if (!is_routine_diagonal(lanes_at(b, w->first, w->first) + k, b->width + w->ld,
-                             w->last - w->first + 1, b->roundoff[k]))
-      return false;
-  return true;
+  bool is_routine = true;
+  for (Index j = b->sweep.first; j <= b->sweep.last; j++)
+    for (Index k = 1; k < b->sweep.period; k++)
+      is_routine &= is_routine_entry(lanes_at(b, j, j)[k], b->qz->roundoff[k]);
+  return is_routine;
 }
 
 // As in corner.h.
@@ -41,7 +41,7 @@ typedef struct {
 } PlainCorner;
 
 static PlainCorner plain_corner_at(const Block *b, Index i) {
-  const double *a = lanes_at(b, i, i), *c = lanes_at(b, i, i + 1), *d = c + b->width;
+  const double *a = lanes_at(b, i, i), *c = lanes_at(b, i, i + 1), *d = lanes_at(b, i + 1, i + 1);
   double r11 = 1, r12 = 0, r22 = 1;
   for (Index k = 1; k < b->sweep.period; k++) {
     bool is_plus = b->sweep.signs[k] > 0;
@@ -50,7 +50,7 @@ static PlainCorner plain_corner_at(const Block *b, Index i) {
     r11 *= t11;
     r22 *= t22;
   }
-  double h21 = a[b->width];
+  double h21 = *lanes_at(b, i + 1, i);
   return (PlainCorner){*a * r11, *a * r12 + *c * r22, h21 * r11, h21 * r12 + *d * r22, r22};
 }
 
@@ -69,46 +69,62 @@ static bool find_entering_column(Block *b) {
   return is_safe_square(size) && is_safe_square(fabs(x[2]));
 }
 
+static bool splits_above(const Block *b, Index i) {
+  double *h = lanes_at(b, i, i - 1),
+         neighbours = fabs(*lanes_at(b, i - 1, i - 1)) + fabs(*lanes_at(b, i, i));
+  if (is_negligible_subdiagonal(fabs(*h), neighbours, b->qz->roundoff[0])) *h = 0;
+  return *h == 0;
+}
+
 // Finds the lowest unreduced block of at least three rows that ends at `last` or above.
 static bool find_unreduced(Block *b) {
   InterleavedSweep *w = &b->sweep;
   for (; w->last >= 2; w->last = w->first - 1) {
-    for (w->first = w->last; w->first > 0; w->first--) {
-      double *h = lanes_at(b, w->first, w->first - 1);
-      if (!is_negligible_subdiagonal(fabs(*h), fabs(h[-b->width]) + fabs(h[w->ld]), b->roundoff[0]))
-        continue;
-      *h = 0;
-      break;
-    }
+    w->first = w->last;
+    while (w->first > 0 && !splits_above(b, w->first)) w->first--;
     if (w->last - w->first >= 2) return true;
   }
   return false;
 }
 
-static void run_sweeps(const Kernels *kernels, Block *b) {
+// The lower rotations of a sweep may all come before its upper ones.
+static void replay_log(Job *job, const Block *b, Rotation *rotations) {
+  const InterleavedSweep *w = &b->sweep;
+  Index steps = w->last - w->first, first = b->origin + w->first, width = b->kernels->interleaved;
+  Chain chains[2] = {{rotations, first + 1, 1, steps - 1}, {rotations + steps, first, 1, steps}};
+  for (Index space = 0; space < w->period; space++) {
+    const double *log = w->log + space;
+    for (Index i = 0; i < steps; i++, log += 4 * width) {
+      rotations[i] = (Rotation){log[0], {log[width], 0}};
+      rotations[steps + i] = (Rotation){log[2 * width], {log[3 * width], 0}};
+    }
+    rotate_outside_window(job, b->qz->p, space, b->origin, b->origin + b->order - 1, chains, 2);
+  }
+}
+
+static void run_sweeps(Job *job, Block *b) {
   InterleavedSweep *w = &b->sweep;
+  Rotation *rotations = w->log ? allocate_uninitialized(job, 2 * b->order, sizeof(Rotation)) : NULL;
   for (Index idle = 0, last = w->last; find_unreduced(b); idle++, last = w->last) {
     if (w->last < last) idle = 0;
     if (idle == MOST_IDLE_SWEEPS || !has_routine_diagonals(b) || !find_entering_column(b)) return;
-    if (!w->bases) w->top = w->first, w->right = w->last;
-    kernels->sweep_interleaved(w);
+    if (!w->log) w->top = w->first, w->right = w->last;
+    b->kernels->sweep_interleaved(w);
+    if (w->log) replay_log(job, b, rotations);
+    checkpoint(job);
   }
 }
 
-// Copies the entries on and above diagonal −`bandwidth` into a lane, or out of it.
-static void copy_lane(Matrix a, Index bandwidth, const Block *b, double *lane, bool is_inward) {
-  for (Index j = 0; j < a.cols; j++, lane += b->sweep.ld) {
-    Index rows = min_index(j + bandwidth + 1, a.rows), width = b->width;
-    for (Index i = 0; is_inward && i < rows; i++) lane[i * width] = AT(a, i, j);
-    for (Index i = 0; !is_inward && i < rows; i++) AT(a, i, j) = lane[i * width];
-  }
-}
-
-static void copy_lanes(const PeriodicProduct *p, const Block *b, bool is_inward) {
-  for (Index k = 0; k < p->period; k++) {
-    copy_lane(p->factors[k], k == 0, b, b->sweep.factors + k, is_inward);
-    if (b->sweep.bases) copy_lane(p->bases[k], p->order, b, b->sweep.bases + k, is_inward);
-  }
+static void copy_lanes(const Block *b, bool is_inward) {
+  const Index width = b->kernels->interleaved;
+  for (Index j = 0; j < b->order; j++)
+    for (Index k = 0; k < b->sweep.period; k++) {
+      double *column = &AT(b->qz->p->factors[k], b->origin, b->origin + j),
+             *lane = lanes_at(b, 0, j) + k;
+      Index rows = min_index(j + 1 + (k == 0), b->order);
+      for (Index i = 0; is_inward && i < rows; i++) lane[i * width] = column[i];
+      for (Index i = 0; !is_inward && i < rows; i++) column[i] = lane[i * width];
+    }
 }
 
 // The set with the shortest vectors that hold the factors, or NULL.
@@ -118,33 +134,27 @@ static const Kernels *fitting_kernels(const Kernels *kernels, Index period) {
 }
 
 bool routine_sweeps(Job *job, const Qz *qz, Index first, Index last) {
-  PeriodicProduct *p = qz->p;
+  const PeriodicProduct *p = qz->p;
   const Kernels *kernels = fitting_kernels(job->host.kernels, p->period);
   Index order = last - first + 1;
-  if (!kernels || is_complex(p->factors[0]) || p->period == 1 || order < LEAST_ORDER) return false;
+  if (!kernels || is_complex(p->factors[0]) || p->period == 1) return false;
+  if (order < LEAST_ORDER || order > MOST_ORDER) return false;
   for (Index k = 1; k < p->period; k++)
-    if (!is_routine_diagonal(&AT(p->factors[k], first, first), p->factors[k].ld + 1, order,
-                             qz->roundoff[k]))
-      return false;
+    for (Index j = first; j <= last; j++)
+      if (!is_routine_entry(AT(p->factors[k], j, j), qz->roundoff[k])) return false;
 
   Mark start = mark(job);
-  bool is_whole = qz->goal == EIGENVALUES_ONLY; // the iteration has cut the block out already
-  PeriodicProduct window = is_whole ? *p : new_window(job, p, first, order);
-  Index ld = kernels->interleaved * 2 * ((order + 1) / 2 | 1); // a row meets every cache set
-  Block b = {{.factors = NEW(job, double, ld *order),
-              .bases = is_whole ? NULL : NEW(job, double, ld *order),
-              .ld = ld,
-              .period = p->period,
-              .signs = p->signs,
-              .last = order - 1,
-              .right = order - 1},
-             kernels->interleaved,
-             qz->roundoff};
-  copy_lanes(&window, &b, true);
-  run_sweeps(kernels, &b);
-  copy_lanes(&window, &b, false);
-  if (!is_whole) merge_window(job, p, first, &window);
+  Block b = {qz,
+             kernels,
+             first,
+             order,
+             {.period = p->period, .signs = p->signs, .last = order - 1, .right = order - 1}};
+  b.sweep.factors = NEW(job, double, packed_position(0, order) * kernels->interleaved);
+  if (qz->goal != EIGENVALUES_ONLY)
+    b.sweep.log = allocate_uninitialized(job, 4 * order * kernels->interleaved, sizeof(double));
+  copy_lanes(&b, true);
+  run_sweeps(job, &b);
+  copy_lanes(&b, false);
   release(job, start);
-  checkpoint(job);
   return true;
 }

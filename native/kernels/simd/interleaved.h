@@ -24,27 +24,39 @@ static ALWAYS_INLINE void turn_lanes(int size, const Pairs *g, Vector x[3]) {
   }
 }
 
-// `count` groups of `size` entries: the entries of a group are `across` apart, the groups `along`.
-static ALWAYS_INLINE void turn_groups(int size, Pairs g, double *a, Index across, Index along,
-                                      Index count) {
-  for (; count > 0; count--, a += along) {
-    Vector x[3];
-    UNROLLED for (int k = 0; k < size; k++) x[k] = load(a + k * across);
-    turn_lanes(size, &g, x);
-    UNROLLED for (int k = 0; k < size; k++) store(a + k * across, x[k]);
-  }
+static ALWAYS_INLINE double *interleaved_entry(const InterleavedSweep *w, Index i, Index j) {
+  return w->factors + INTERLEAVED * packed_position(i, j);
 }
 
-static ALWAYS_INLINE double *interleaved_entry(const InterleavedSweep *w, Index i, Index j) {
-  return w->factors + i * INTERLEAVED + j * w->ld;
+// From an entry of column j to that in the same row, `count` columns further.
+static ALWAYS_INLINE Index column_gap(Index j, Index count) {
+  return INTERLEAVED * (count * (j + 4) + count * (count - 1) / 2);
+}
+
+// Rotates `count` lines of `size` entries, beginning at a in column j: the entries of some rows
+// (LEFT) or of some columns.
+static ALWAYS_INLINE void turn_lines(Side side, int size, Pairs g, double *a, Index j,
+                                     Index count) {
+  for (Index along = side == LEFT ? column_gap(j, 1) : INTERLEAVED; count > 0; count--) {
+    Vector x[3];
+    UNROLLED for (Index k = 0; k < size; k++) {
+      x[k] = load(a + (side == LEFT ? k * INTERLEAVED : column_gap(j, k)));
+    }
+    turn_lanes(size, &g, x);
+    UNROLLED for (Index k = 0; k < size; k++) {
+      store(a + (side == LEFT ? k * INTERLEAVED : column_gap(j, k)), x[k]);
+    }
+    a += along;
+    if (side == LEFT) along += INTERLEAVED;
+  }
 }
 
 // The pair in each space is the one whose first column is parallel to a vector, which a corner T
 // of the sign + takes to Tx, and one of the sign − to adj(T)x. So the bulge goes round the product
 // without a square root. Substitution keeps the entries that the pairs clear at roundoff level.
-static ALWAYS_INLINE void pass_direction(int size, int sign, const double *t, Index ld,
+static ALWAYS_INLINE void pass_direction(int size, int sign, const double *t, Index j,
                                          double x[3]) {
-  const double *t1 = t + ld, *t2 = t1 + ld;
+  const double *t1 = t + column_gap(j, 1), *t2 = t + column_gap(j, 2);
   double t00 = t[0], t01 = t1[0], t11 = t1[INTERLEAVED];
   double t02 = size == 3 ? t2[0] : 0, t12 = size == 3 ? t2[INTERLEAVED] : 0;
   double t22 = size == 3 ? t2[2 * INTERLEAVED] : 1;
@@ -66,7 +78,7 @@ static ALWAYS_INLINE bool find_pairs(int size, const InterleavedSweep *w, Index 
   double x[3] = {bulge[0], bulge[1], size == 3 ? bulge[2] : 0}, directions[3][INTERLEAVED];
   UNROLLED for (int k = 0; k < INTERLEAVED; k++) {
     if (k > 0 && k < w->period)
-      pass_direction(size, w->signs[k], interleaved_entry(w, j, j) + k, w->ld, x);
+      pass_direction(size, w->signs[k], interleaved_entry(w, j, j) + k, j, x);
     UNROLLED for (int i = 0; i < 3; i++) directions[i][k] = x[i];
   }
   bool is_safe = true;
@@ -135,7 +147,8 @@ static ALWAYS_INLINE void update_corner(int size, const InterleavedSweep *w, Ind
   double *a = interleaved_entry(w, j, j) + v * LANES;
   Vector x[3][3];
   UNROLLED for (int col = 0; col < size; col++) {
-    UNROLLED for (Index i = 0; i < size; i++) x[col][i] = load(a + i * INTERLEAVED + col * w->ld);
+    UNROLLED for (Index i = 0; i < size; i++) x[col][i] =
+        load(a + i * INTERLEAVED + column_gap(j, col));
     turn_lanes(size, &g->rows, x[col]);
   }
   UNROLLED for (int i = 0; i < size; i++) {
@@ -143,29 +156,31 @@ static ALWAYS_INLINE void update_corner(int size, const InterleavedSweep *w, Ind
     turn_lanes(size, &g->columns, line);
     UNROLLED for (int col = 0; col < size; col++) {
       Vector kept = col < i ? join_lanes(v == 0, line[col], splat(0)) : line[col];
-      store(a + (Index)i * INTERLEAVED + col * w->ld, kept);
+      store(a + (Index)i * INTERLEAVED + column_gap(j, col), kept);
     }
   }
-  if (j + size <= w->last)
-    turn_groups(size, g->columns, a + (Index)size * INTERLEAVED, w->ld, 0, 1);
-  if (j + size <= w->right) turn_groups(size, g->rows, a + size * w->ld, INTERLEAVED, 0, 1);
+  if (j + size <= w->last) turn_lines(RIGHT, size, g->columns, a + (Index)size * INTERLEAVED, j, 1);
+  if (j + size <= w->right) turn_lines(LEFT, size, g->rows, a + column_gap(j, size), j + size, 1);
 }
 
 static ALWAYS_INLINE void update_the_rest(int size, const InterleavedSweep *w, Index j, Index v,
                                           const StepRotations *g) {
   if (j > w->first && v == 0) {
     double *bulge = interleaved_entry(w, j, j - 1);
-    turn_groups(size, g->rows, bulge, INTERLEAVED, 0, 1);
+    turn_lines(LEFT, size, g->rows, bulge, j - 1, 1);
     UNROLLED for (Index i = 1; i < size; i++) store(bulge + i * INTERLEAVED, splat(0));
   }
-  if (j + size < w->right)
-    turn_groups(size, g->rows, interleaved_entry(w, j, j + size + 1) + v * LANES, INTERLEAVED,
-                w->ld, w->right - j - size);
-  turn_groups(size, g->columns, interleaved_entry(w, w->top, j) + v * LANES, w->ld, INTERLEAVED,
-              j - w->top);
-  if (w->bases)
-    turn_groups(size, g->spaces, w->bases + j * w->ld + v * LANES, w->ld, INTERLEAVED,
-                w->right + 1);
+  Index next = j + size + 1;
+  if (next <= w->right)
+    turn_lines(LEFT, size, g->rows, interleaved_entry(w, j, next) + v * LANES, next,
+               w->right + 1 - next);
+  turn_lines(RIGHT, size, g->columns, interleaved_entry(w, w->top, j) + v * LANES, j, j - w->top);
+  if (!w->log) return;
+  double *log = w->log + (j - w->first) * 4 * INTERLEAVED + v * LANES;
+  UNROLLED for (Index k = 0; k < 2; k++) {
+    store(log + 2 * k * INTERLEAVED, g->spaces.c[k]);
+    store(log + (2 * k + 1) * INTERLEAVED, g->spaces.s[k]);
+  }
 }
 
 // The rotations of a step are under way while most of the last step's are applied.

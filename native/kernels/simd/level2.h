@@ -77,7 +77,8 @@ static ALWAYS_INLINE void multiply_skew_columns(double alpha, const Matrix *m, I
   const Index ld = m->ld;
   const double *u = &AT(*m, 0, j);
   Strip last = strip_of(1, count);
-  Vector weight[LANES], sum[LANES], own_x = load_strip(last, x + j, 0), own_y = load_strip(last, y + j, 0);
+  Vector weight[LANES], sum[LANES], own_x = load_strip(last, x + j, 0),
+                                    own_y = load_strip(last, y + j, 0);
   UNROLLED for (Index p = 0; p < LANES; p++) {
     Vector entries = p > 0 && p < count ? load_first(u + j + p * ld, p) : splat(0);
     weight[p] = splat(p < count ? alpha * x[j + p] : 0);

@@ -212,19 +212,22 @@ static ALWAYS_INLINE void rotate_triangle(int step, Tiling t, Index positions, R
   if (step < 0 && odd > 0) rotate_triangle_strip(step, t, 0, odd, out);
 }
 
+// Skew and triangular matrices share their code, for it hardly fits the instruction cache.
+static NEVER_INLINE void descend_triangle(const Matrix *t, const Rotation *in, Rotation *out) {
+  rotate_triangle(1, tiling_of(1, t, out ? out : in, in), t->rows - 1, out);
+}
+
+static NEVER_INLINE void ascend_triangle(const Matrix *t, const Rotation *in, Rotation *out) {
+  rotate_triangle(-1, tiling_of(-1, t, in, out ? out : in), t->rows - 1,
+                  out ? out + t->rows - 2 : NULL);
+}
+
 static void simd_pass_chain(const Matrix *t, int step, const Rotation *in, Rotation *out) {
-  Index count = t->rows - 1;
-  if (step > 0)
-    rotate_triangle(1, tiling_of(1, t, out, in), count, out);
-  else
-    rotate_triangle(-1, tiling_of(-1, t, in, out), count, out + count - 1);
+  (step > 0 ? descend_triangle : ascend_triangle)(t, in, out);
 }
 
 static void simd_rotate_skew(const Matrix *m, int step, const Rotation *g) {
-  if (step > 0)
-    rotate_triangle(1, tiling_of(1, m, g, g), m->rows - 1, NULL);
-  else
-    rotate_triangle(-1, tiling_of(-1, m, g, g), m->rows - 1, NULL);
+  simd_pass_chain(m, step, g, NULL);
 }
 
 // Leaves out what the first column owes to the left chain, and the last row to the right one.

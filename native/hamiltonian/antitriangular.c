@@ -14,10 +14,12 @@ static Index panel_width(Index order) { return order < 80 ? 8 : order < 700 ? 16
 // with w = τKv.
 static BlockReflector reduce_panel(Job *job, Matrix k, Index count) {
   Index lines = k.rows;
+  Matrix vectors = new_uninitialized(job, lines, count, REAL);
+  double *tau = NEW(job, double, count);
+  Mark start = mark(job);
   Matrix u = new_matrix(job, lines, 2 * count, REAL),
          twin = new_matrix(job, lines, 2 * count, REAL);
   Matrix overlaps = new_uninitialized(job, 2 * count, 1, REAL);
-  double *tau = NEW(job, double, count);
   for (Index j = 0; j < count; j++) {
     Index length = lines - 1 - 2 * j;
     Matrix old = column_range(u, 0, 2 * j), old_twin = column_range(twin, 0, 2 * j);
@@ -34,11 +36,13 @@ static BlockReflector reduce_panel(Job *job, Matrix k, Index count) {
     job->host.kernels->multiply_skew(tau[j], &k, v.re, w.re);
     gemm(job, tau[j], TRANSPOSED, old_twin, PLAIN, v, 0, t);
     gemm(job, 1, PLAIN, old, PLAIN, t, 1, w);
+    copy_matrix(v, column(vectors, j));
     copy_matrix(w, column(twin, 2 * j));
     add_scaled(job, -1, v, column(twin, 2 * j + 1));
   }
   gemm_upper(job, 1, PLAIN, u, TRANSPOSED, twin, 1, k);
-  return block_reflector_of(job, (Matrix){u.re, NULL, lines, count, 2 * u.ld}, tau);
+  release(job, start);
+  return block_reflector_of(job, vectors, tau);
 }
 
 // G := PᵀGP. With P = I − VTVᵀ and Y = GVT this is G − sign · VZᵀ − ZVᵀ, where

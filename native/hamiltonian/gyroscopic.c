@@ -127,7 +127,7 @@ static double solve_system(Job *job, System *s) {
   System other = *s;
   other.balance = false;
   other.eigenvalues = NEW(job, Scaled, 2 * n);
-  bool is_worth_it = isinf(error) ? is_fast_spin : error > 50 * (double)(n + 1) * EPSILON;
+  bool is_worth_it = isinf(error) ? is_fast_spin : error > 8 * (double)(n + 1) * EPSILON;
   if (is_worth_it && attempt(job, solve_twice, &other) == OK) {
     double other_error = error_of(job, &other);
     if (other_error < error) s->eigenvalues = other.eigenvalues;

@@ -133,6 +133,16 @@ function fromFlat(list: ArrayLike<unknown>, name: string, shape: Shape, budget: 
   );
 }
 
+/** A finite sum has finite terms, and is found three times as fast as they are tested. */
+function isAllFinite(data: Float64Array): boolean {
+  const { length } = data;
+  let sum = 0;
+  let k = 0;
+  for (; k + 3 < length; k += 4) sum += data[k] + data[k + 1] + (data[k + 2] + data[k + 3]);
+  for (; k < length; k++) sum += data[k];
+  return Number.isFinite(sum) || data.every(Number.isFinite);
+}
+
 function fromColumnMajor(value: Fields, name: string, budget: Budget): Matrix {
   const rows = checkedSize(value.rows, `${name}.rows`);
   const cols = checkedSize(value.cols, `${name}.cols`);
@@ -144,8 +154,9 @@ function fromColumnMajor(value: Fields, name: string, budget: Budget): Matrix {
   if (!(data instanceof Float64Array)) {
     return fromEntries(rows, cols, (i, j) => data[i + j * rows], name, budget);
   }
-  for (let k = 0; k < data.length; k++) {
-    if (!Number.isFinite(data[k])) throw badEntry(data[k], name, k % rows, Math.floor(k / rows));
+  if (!isAllFinite(data)) {
+    const k = data.findIndex((x) => !Number.isFinite(x));
+    throw badEntry(data[k], name, k % rows, Math.floor(k / rows));
   }
   return new Matrix(rows, cols, data);
 }

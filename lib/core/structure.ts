@@ -31,6 +31,21 @@ interface Defect {
   sign: number;
 }
 
+/** Σ |data[x + k] − sign · data[y + k · step]| for k below `count`. */
+function distance(
+  data: Float64Array,
+  x: number,
+  y: number,
+  step: number,
+  sign: number,
+  count: number,
+): number {
+  let sum = 0;
+  for (let i = x, k = y, end = x + count; i < end; i++, k += step)
+    sum += Math.abs(data[i] - sign * data[k]);
+  return sum;
+}
+
 /** The worst entry, unless every entry is exact. `shift` is 0, or half the order with J. */
 function worstDefect(
   { rows: n, data }: Matrix,
@@ -42,7 +57,12 @@ function worstDefect(
   // Entry (p, q) of JA is ±A(p + shift mod n, q), with the minus in the lower half.
   for (let q = 0; q < n; q++) {
     const k = q + shift < n ? q + shift : q - shift;
-    for (let p = 0; p <= q; p++) {
+    // Most columns are exact, or have no entry that could be the worst.
+    const upper = Math.min(q + 1, shift);
+    const total =
+      distance(data, shift + q * n, k, n, q < shift ? symmetry : -symmetry, upper) +
+      distance(data, q * n, k + shift * n, n, symmetry, q + 1 - upper);
+    for (let p = 0; total > largest && p <= q; p++) {
       const i = p + shift < n ? p + shift : p - shift;
       const sign = p < shift === q < shift ? symmetry : -symmetry;
       const size = Math.abs(data[i + q * n] - sign * data[k + p * n]);

@@ -7,9 +7,11 @@
 #define NO_RETURN __declspec(noreturn)
 #define PRINTF_LIKE(format_at)
 #define UNROLLED
+#define PREFETCH(address) ((void)0)
 #else
 #define ALWAYS_INLINE inline __attribute__((always_inline))
 #define NEVER_INLINE __attribute__((noinline))
+#define PREFETCH(address) __builtin_prefetch(address, 0, 2)
 #define NO_RETURN __attribute__((noreturn))
 #ifdef _WIN32
 #define PRINTF_LIKE(format_at)

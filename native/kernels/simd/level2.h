@@ -24,51 +24,59 @@ static void simd_axpy(Index count, double alpha, const double *x, double *y) {
     store_first(y + i, mul_add(factor, load_first(x + i, rest), load_first(y + i, rest)), rest);
 }
 
-// Four columns share each pass over the vector.
-static ALWAYS_INLINE void combine_four(Strip strip, const double *a, Index ld, const Vector x[4],
-                                       double *y) {
+// Several columns share each pass over the vector. Eight also keep more of the memory system busy.
+static ALWAYS_INLINE void combine_rows(Strip strip, Index count, const double *a, Index ld,
+                                       const Vector x[8], double *y) {
   Vector sum = load_strip(strip, y, 0);
-  UNROLLED for (Index j = 0; j < 4; j++) sum = mul_add(load_strip(strip, a + j * ld, 0), x[j], sum);
+  UNROLLED for (Index j = 0; j < count; j++) sum =
+      mul_add(load_strip(strip, a + j * ld, 0), x[j], sum);
   store_strip(strip, y, 0, sum);
+}
+
+static ALWAYS_INLINE void combine_group(Index count, double alpha, Matrix a, Index j,
+                                        const double *x, Index x_step, double *y) {
+  Vector weight[8];
+  UNROLLED for (Index k = 0; k < count; k++) weight[k] = splat(alpha * x[(j + k) * x_step]);
+  Index i = 0;
+  for (; i + LANES <= a.rows; i += LANES)
+    combine_rows(strip_of(1, LANES), count, &AT(a, i, j), a.ld, weight, y + i);
+  if (i < a.rows) combine_rows(strip_of(1, a.rows - i), count, &AT(a, i, j), a.ld, weight, y + i);
 }
 
 static void simd_combine_columns(double alpha, const Matrix *a, const double *x, Index x_step,
                                  double *y) {
-  Index rows = a->rows, ld = a->ld, j = 0;
-  for (; j + 4 <= a->cols; j += 4) {
-    const double *columns = &AT(*a, 0, j);
-    Vector weight[4];
-    UNROLLED for (Index k = 0; k < 4; k++) weight[k] = splat(alpha * x[(j + k) * x_step]);
-    Index i = 0;
-    for (; i + LANES <= rows; i += LANES)
-      combine_four(strip_of(1, LANES), columns + i, ld, weight, y + i);
-    if (i < rows) combine_four(strip_of(1, rows - i), columns + i, ld, weight, y + i);
-  }
-  for (; j < a->cols; j++) simd_axpy(rows, alpha * x[j * x_step], &AT(*a, 0, j), y);
+  Index j = 0;
+  for (; j + 8 <= a->cols; j += 8) combine_group(8, alpha, *a, j, x, x_step, y);
+  for (; j + 4 <= a->cols; j += 4) combine_group(4, alpha, *a, j, x, x_step, y);
+  for (; j < a->cols; j++) simd_axpy(a->rows, alpha * x[j * x_step], &AT(*a, 0, j), y);
 }
 
-static ALWAYS_INLINE void dot_four(Strip strip, const double *a, Index ld, const double *x,
-                                   Vector sum[4]) {
+static ALWAYS_INLINE void dot_rows(Strip strip, Index count, const double *a, Index ld,
+                                   const double *x, Vector sum[8]) {
   Vector weight = load_strip(strip, x, 0);
-  UNROLLED for (Index j = 0; j < 4; j++) {
+  UNROLLED for (Index j = 0; j < count; j++) {
     sum[j] = mul_add(load_strip(strip, a + j * ld, 0), weight, sum[j]);
   }
 }
 
-// From the last column to the first, which are what a product Ax leaves in the cache and needs
-// first.
+static ALWAYS_INLINE void dot_group(Index count, double alpha, Matrix a, Index j, const double *x,
+                                    double *y, Index y_step) {
+  Vector sum[8];
+  UNROLLED for (Index k = 0; k < count; k++) sum[k] = splat(0);
+  Index i = 0;
+  for (; i + LANES <= a.rows; i += LANES)
+    dot_rows(strip_of(1, LANES), count, &AT(a, i, j), a.ld, x + i, sum);
+  if (i < a.rows) dot_rows(strip_of(1, a.rows - i), count, &AT(a, i, j), a.ld, x + i, sum);
+  UNROLLED for (Index k = 0; k < count; k++) y[(j + k) * y_step] += alpha * sum_lanes(sum[k]);
+}
+
+// From the last column to the first, which is how a product Ax leaves them in the cache.
 static void simd_dot_columns(double alpha, const Matrix *a, const double *x, double *y,
                              Index y_step) {
-  Index rows = a->rows, ld = a->ld, whole = a->cols / 4 * 4;
-  for (Index j = whole; j < a->cols; j++) y[j * y_step] += alpha * simd_dot(rows, &AT(*a, 0, j), x);
-  for (Index j = whole - 4; j >= 0; j -= 4) {
-    const double *columns = &AT(*a, 0, j);
-    Vector sum[4] = {splat(0), splat(0), splat(0), splat(0)};
-    Index i = 0;
-    for (; i + LANES <= rows; i += LANES) dot_four(strip_of(1, LANES), columns + i, ld, x + i, sum);
-    if (i < rows) dot_four(strip_of(1, rows - i), columns + i, ld, x + i, sum);
-    UNROLLED for (Index k = 0; k < 4; k++) y[(j + k) * y_step] += alpha * sum_lanes(sum[k]);
-  }
+  Index j = a->cols;
+  for (; j % 4 != 0; j--) y[(j - 1) * y_step] += alpha * simd_dot(a->rows, &AT(*a, 0, j - 1), x);
+  for (; j % 8 != 0; j -= 4) dot_group(4, alpha, *a, j - 4, x, y, y_step);
+  for (; j > 0; j -= 8) dot_group(8, alpha, *a, j - 8, x, y, y_step);
 }
 
 // The columns j to j + count − 1 of the triangle U, in y += α(U − Uᵀ)x.

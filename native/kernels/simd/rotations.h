@@ -8,10 +8,13 @@ static ALWAYS_INLINE void rotate_real_strip(Strip strip, double *a, Index ld, co
     if (chain->count == 0) continue;
     const Index step = chain->step * ld;
     double *x = a + (chain->first - origin) * ld;
+    // Many chains leave time to fetch the next strip, a line of each column at a time.
+    const Index ahead = STRIP_ROWS + (chain - chains) / 4 % 4 * LANES;
     Vector carried[4];
     UNROLLED for (int v = 0; v < strip.vectors; v++) carried[v] = load_strip(strip, x, v);
     for (const Rotation *g = chain->rotations, *end = g + chain->count; g < end; g++, x += step) {
       Vector c = splat(g->c), s = splat(g->s.re), y[4];
+      PREFETCH(x + ahead);
       UNROLLED for (int v = 0; v < strip.vectors; v++) y[v] = load_strip(strip, x + step, v);
       UNROLLED for (int v = 0; v < strip.vectors; v++) {
         store_strip(strip, x, v, mul_add(c, carried[v], mul(s, y[v])));

@@ -1,7 +1,7 @@
-// The periodic Sylvester equation of two Schur forms. Halving X in its longer direction puts nearly
-// all the work into products (Granat, Jonsson and Kågström, 2007).
+// The periodic Sylvester equation of two Schur forms (Granat, Jonsson and Kågström, 2007).
 #include "equations/periodic/lyapunov.h"
 
+#include "equations/halving.h"
 #include "kernels/gemm.h"
 #include "periodic/cyclic.h"
 
@@ -26,10 +26,6 @@ CoreSchur new_padded_schur(Job *job, PeriodicSystem s) {
   return core_schur(job, padded, SCHUR_FORM);
 }
 
-typedef struct {
-  Index first, count;
-} Range;
-
 // TXT̃ᴴ − SX₊S̃ᴴ + C = 0. Item k of `x` starts as C_{k−1} and ends as X_k.
 typedef struct {
   const CoreSchur *left, *right;
@@ -38,35 +34,12 @@ typedef struct {
   CyclicEquation *equations;
 } Substitution;
 
-static Matrix part(Matrix a, Range rows, Range cols) {
-  return is_present(a) ? block(a, rows.first, cols.first, rows.count, cols.count) : a;
-}
-
-// C += αLXRᴴ, where an absent L or R is the identity.
-static void add_term(Job *job, double alpha, Matrix l, Matrix x, Matrix r, Matrix c) {
-  Mark start = mark(job);
-  if (!is_present(l))
-    gemm(job, alpha, PLAIN, x, ADJOINT, r, 1, c);
-  else
-    gemm(job, alpha, PLAIN, l, PLAIN, is_present(r) ? new_product(job, PLAIN, x, ADJOINT, r) : x, 1,
-         c);
-  release(job, start);
-}
-
-// Adds the share of a solved block of X to the right sides of another block, which has either the
-// same rows or the same columns.
-static void pass_on(Job *job, const Substitution *s, Range solved_rows, Range solved_cols,
-                    Range rows, Range cols) {
-  const CoreSchur *halved = rows.first == solved_rows.first ? s->right : s->left;
+static void pass_on(Job *job, const void *equation, Patch known, Patch open) {
+  const Substitution *s = equation;
   for (Index k = 0; k < s->period; k++) {
-    Matrix next = s->x[k + 1 == s->period ? 0 : k + 1], c = part(next, rows, cols);
-    add_term(job, 1, part(core_a(s->left, k), rows, solved_rows),
-             part(s->x[k], solved_rows, solved_cols), part(core_a(s->right, k), cols, solved_cols),
-             c);
-    if (is_present(core_e(halved, k)))
-      add_term(job, -1, part(core_e(s->left, k), rows, solved_rows),
-               part(next, solved_rows, solved_cols), part(core_e(s->right, k), cols, solved_cols),
-               c);
+    Matrix next = s->x[k + 1 == s->period ? 0 : k + 1];
+    pass_on_term(job, 1, core_a(s->left, k), s->x[k], core_a(s->right, k), next, known, open);
+    pass_on_term(job, -1, core_e(s->left, k), next, core_e(s->right, k), next, known, open);
   }
 }
 
@@ -90,7 +63,10 @@ static void set_coefficients(const Substitution *s, Index k, Range rows, Range c
         }
 }
 
-static void solve_block(const Substitution *s, Range rows, Range cols) {
+static void solve_patch(Job *job, const void *equation, Patch patch) {
+  const Substitution *s = equation;
+  Range rows = patch.rows, cols = patch.cols;
+  checkpoint(job);
   Field field = field_of(s->x[0]);
   int size = field == COMPLEX ? 2 : (int)(rows.count * cols.count);
   for (Index k = 0; k < s->period; k++) {
@@ -106,32 +82,7 @@ static void solve_block(const Substitution *s, Range rows, Range cols) {
                 part(s->x[k], rows, cols));
 }
 
-// The length of the first half, which does not end inside a 2×2 block; 0 for a single block.
-static Index first_half(const CoreSchur *f, Range range) {
-  if (range.count == block_order(&f->core, range.first)) return 0;
-  Index half = range.count / 2;
-  return half + block_order(&f->core, range.first + half - 1) - 1;
-}
-
-static void substitute(Job *job, const Substitution *s, Range rows, Range cols) {
-  Index upper = first_half(s->left, rows), left = first_half(s->right, cols);
-  if (upper == 0 && left == 0) {
-    solve_block(s, rows, cols);
-    checkpoint(job);
-    return;
-  }
-  Range later_rows = rows, later_cols = cols;
-  if (left == 0 || (upper > 0 && rows.count > cols.count)) {
-    later_rows = (Range){rows.first + upper, rows.count - upper};
-    rows.count = upper;
-  } else {
-    later_cols = (Range){cols.first + left, cols.count - left};
-    cols.count = left;
-  }
-  substitute(job, s, later_rows, later_cols);
-  pass_on(job, s, later_rows, later_cols, rows, cols);
-  substitute(job, s, rows, cols);
-}
+static Matrix quasi_triangle(const CoreSchur *f) { return f->core.factors[f->core.hessenberg]; }
 
 void solve_periodic_sylvester(Job *job, const CoreSchur *first, const CoreSchur *second,
                               Matrix *c) {
@@ -148,7 +99,8 @@ void solve_periodic_sylvester(Job *job, const CoreSchur *first, const CoreSchur 
          turned);
     gemm(job, 1, PLAIN, turned, PLAIN, row_range(equation_basis(second, k), 0, c[k].cols), 0, x);
   }
-  substitute(job, &s, (Range){0, rows}, (Range){0, cols});
+  substitute_by_halves(
+      job, &(Halving){quasi_triangle(first), quasi_triangle(second), &s, solve_patch, pass_on});
   for (Index k = 0; k < period; k++) {
     Index next = (k + 1) % period;
     Matrix turned = row_range(half, 0, c[k].rows);

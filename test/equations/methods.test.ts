@@ -138,11 +138,9 @@ describe.each(general)("%s on Laub's examples", (method) => {
   });
 
   test('6, which is ill-conditioned', () => {
-    // As in its paper, doubling on factors has hardly a digit left beyond order 20.
-    const n = method === 'lowRankDoubling' ? 16 : 21;
-    const result = care(integrators(n), { method });
-    expect(result.X.get(0, n - 1)).toBeCloseTo(1, 13);
-    expect(codesOf(result)).toEqual(n > 20 ? ['ILL_CONDITIONED'] : []);
+    const result = care(integrators(21), { method });
+    expect(result.X.get(0, 20)).toBeCloseTo(1, 13);
+    expect(codesOf(result)).toEqual(['ILL_CONDITIONED']);
   });
 
   test('a singular A, a singular R, and Q = 0', () => {
@@ -262,10 +260,17 @@ describe('doubling at the edge', () => {
     const exact = reflected(
       [1, 2, 3].map((k) => k * e * e + Math.sqrt((k * e * e) ** 2 + e ** (k - 1))),
     );
-    // I + GH is ill-conditioned on the way, which costs digits until Newton's step.
+    // The paper, with its 2.6e-15, works on factors. Without them, I + GH has the square of
+    // their condition number, which costs digits until Newton's step.
+    expect(errorOf(care, problem, bare('lowRankDoubling'), exact)).toBeLessThan(3e-14);
     expect(errorOf(care, problem, bare('doubling'), exact)).toBeLessThan(1e-10);
     expect(errorOf(care, problem, { method: 'doubling' }, exact)).toBeLessThan(1e-14);
   });
+});
+
+test('doubling on factors beats the published error of 9e-5 on 18 integrators', () => {
+  const { X } = care(integrators(18), bare('lowRankDoubling'));
+  expect(Math.abs(X.get(0, 17) - 1)).toBeLessThan(1e-6);
 });
 
 describe('modifiedDoubling', () => {

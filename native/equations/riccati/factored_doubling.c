@@ -101,19 +101,26 @@ static Fraction swap_inverse(Job *job, Op op, Matrix e, Matrix f) {
 }
 
 // For F̃ = op(E)⁻¹F, the M with MMᴴ = F̃(I + F̃ᴴOOᴴF̃)⁻¹F̃ᴴ, where O is the other factor.
-static Matrix new_damped(Job *job, Op op, Matrix e, Factor f, Factor other) {
+// OᴴM is the top of an orthogonal factor. As a product it would lose as many digits as OᴴF̃ has.
+typedef struct {
+  Matrix m, coupling; // M and OᴴM
+} Damped;
+
+static Damped new_damped(Job *job, Op op, Matrix e, Factor f, Factor other) {
   Fraction swapped = swap_inverse(job, op, e, columns_of(f));
   Matrix root =
       new_stacked(job, new_product(job, ADJOINT, columns_of(other), PLAIN, swapped.numerator),
                   swapped.denominator);
-  qr_factor(job, root);
-  Matrix damped = new_copy(job, swapped.numerator);
-  solve_triangular(job, RIGHT, UPPER, PLAIN, row_range(root, 0, f.rank), damped);
+  Matrix q = new_uninitialized(job, root.rows, root.cols, field_of(root));
+  set_identity(q);
+  qr_apply(job, LEFT, PLAIN, qr_factor(job, root), q);
+  Damped damped = {new_copy(job, swapped.numerator), row_range(q, 0, other.rank)};
+  solve_triangular(job, RIGHT, UPPER, PLAIN, row_range(root, 0, f.rank), damped.m);
   return damped;
 }
 
 // A(E + GE⁻ᴴH)⁻¹A; without E, that is A(I − MMᴴH)A for the damped M of B.
-static Matrix new_doubled_transition(Job *job, const FactoredMap *map, Matrix damped_b) {
+static Matrix new_doubled_transition(Job *job, const FactoredMap *map, Damped damped_b) {
   Matrix c = columns_of(map->c), left = new_copy(job, map->a);
   if (is_present(map->e)) {
     Fraction h = swap_inverse(job, ADJOINT, map->e, new_square(job, map->c));
@@ -123,8 +130,9 @@ static Matrix new_doubled_transition(Job *job, const FactoredMap *map, Matrix da
     if (!is_present(left))
       fail(job, NO_CONVERGENCE, "doubling met a singular matrix; use the method 'qz'");
   } else {
-    Matrix link = new_product(job, PLAIN, c, PLAIN, new_product(job, ADJOINT, c, PLAIN, damped_b));
-    gemm(job, -1, PLAIN, new_product(job, PLAIN, map->a, PLAIN, damped_b), ADJOINT, link, 1, left);
+    Matrix link = new_product(job, PLAIN, c, PLAIN, damped_b.coupling);
+    gemm(job, -1, PLAIN, new_product(job, PLAIN, map->a, PLAIN, damped_b.m), ADJOINT, link, 1,
+         left);
   }
   return new_product(job, PLAIN, left, PLAIN, map->a);
 }
@@ -132,11 +140,11 @@ static Matrix new_doubled_transition(Job *job, const FactoredMap *map, Matrix da
 // Returns the norm of the change in H.
 static double double_factors(Job *job, FactoredMap *map) {
   Mark start = mark(job);
-  Matrix damped_b = new_damped(job, PLAIN, map->e, map->b, map->c);
-  Matrix damped_c = new_damped(job, ADJOINT, map->e, map->c, map->b);
+  Damped damped_b = new_damped(job, PLAIN, map->e, map->b, map->c);
+  Matrix damped_c = new_damped(job, ADJOINT, map->e, map->c, map->b).m;
   Matrix a = new_doubled_transition(job, map, damped_b);
   Matrix more_c = new_product(job, ADJOINT, map->a, PLAIN, damped_c);
-  append_and_compress(job, &map->b, new_product(job, PLAIN, map->a, PLAIN, damped_b));
+  append_and_compress(job, &map->b, new_product(job, PLAIN, map->a, PLAIN, damped_b.m));
   append_and_compress(job, &map->c, more_c);
   copy_matrix(a, map->a);
   double root = frobenius_norm(job, more_c);

@@ -189,10 +189,24 @@ static bool lacks_partner(TimeDomain domain, const Complex *eigenvalues, Index c
   return true;
 }
 
+typedef struct {
+  const Equation *eq;
+  const Complex *eigenvalues;
+} SpectrumRequest;
+
+static void find_spectrum(Job *job, void *context) {
+  SpectrumRequest *request = context;
+  request->eigenvalues = balanced_spectrum(job, request->eq);
+}
+
+// Cheap and redundant inputs make the pencil singular to working precision, where doubled precision
+// still finds X. Such a pencil says nothing against it.
 bool find_boundary_eigenvalue(Job *job, const Equation *eq, Complex *lambda) {
   TimeDomain domain = eq->problem.domain;
   Mark start = mark(job);
-  const Complex *eigenvalues = balanced_spectrum(job, eq);
+  SpectrumRequest request = {eq, NULL};
+  if (attempt(job, find_spectrum, &request) != OK) return false;
+  const Complex *eigenvalues = request.eigenvalues;
   double nearest = INFINITY;
   for (Index i = 0; i < 2 * eq->states; i++) {
     double distance =

@@ -37,7 +37,9 @@ static Equation new_unscaled(Job *job, RiccatiProblem p) {
                  factors,
                  factors + n,
                  factors + 2 * n + m,
-                 1};
+                 1,
+                 false,
+                 false};
   RiccatiProblem *own = &eq.problem;
   copy_matrix(p.a, own->a = column_range(eq.plant, 0, n));
   copy_matrix(p.q, own->q = block(eq.cost, 0, 0, n, n));
@@ -148,11 +150,17 @@ static bool has_left_range(Matrix given, Matrix scaled) {
   return !isfinite(size) || (size < 1e-250 && size < largest_entry(given));
 }
 
+static bool is_extreme(double factor) { return !(factor > 1e-20 && factor < 1e20); }
+
 Equation new_equation(Job *job, RiccatiProblem problem, bool balanced) {
   Equation eq = new_unscaled(job, problem);
   if (!balanced || eq.states == 0) return eq;
   choose_scalings(job, &eq);
   apply_scalings(job, &eq);
+  eq.balanced = true;
+  eq.extreme = is_extreme(eq.time_unit) || is_extreme(1 + frobenius_norm(job, eq.plant));
+  for (Index i = 0; i < eq.states; i++) eq.extreme |= is_extreme(eq.left[i]);
+  for (Index i = 0; i < eq.states + eq.inputs; i++) eq.extreme |= is_extreme(eq.right[i]);
   const RiccatiProblem *p = &eq.problem;
   bool spoilt = has_left_range(problem.b, p->b) || has_left_range(problem.q, p->q) ||
                 has_left_range(problem.g, p->g);

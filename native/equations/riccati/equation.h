@@ -16,6 +16,7 @@ typedef struct {
   double *left, *right; // the diagonals of L and of diag(D, U)
   double *inverse_right;
   double time_unit;
+  bool balanced, extreme; // it is scaled; and so far that something may have left the range
 } Equation;
 
 Equation new_equation(Job *job, RiccatiProblem problem, bool balanced);

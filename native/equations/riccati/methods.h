@@ -1,5 +1,5 @@
 // The methods that find a first X. None of them checks it: that is left to
-// equations/riccati/solve.c.
+// equations/riccati/search.c.
 #pragma once
 
 #include "equations/riccati/forms.h"

@@ -150,6 +150,8 @@ static LinearSolution solve_and_refine(Job *job, TimeDomain domain, const Balanc
   LinearSolution solution = {new_matrix(job, c.rows, c.cols, field), 0};
   double error = refine(job, domain, first, second, c, &solution);
   if (!(error < 0.1)) refuse_resonance(job, domain, first, second);
+  if (domain == CONTINUOUS && is_present(first->e)) // bringing E near 1 can make A underflow
+    error = larger(error, error_of_underflow(largest_entry(first->a)));
   scale_lines(rows, solution.x, cols);
   scale_by_power_of_two(exponent, solution.x);
   warn_of_lost_digits(job,

@@ -91,6 +91,13 @@ static void require_stable(Job *job, TimeDomain domain, const SchurPencil *form,
            domain == CONTINUOUS ? "left of" : "inside", boundary_name(domain));
 }
 
+// Returns the power of two that it has divided by.
+static int normalize(Matrix b) {
+  int exponent = exponent_of(largest_entry(b));
+  scale_by_power_of_two(-exponent, b);
+  return exponent;
+}
+
 LinearSolution lyapunov_factor(Job *job, TimeDomain domain, Matrix a, Matrix e, Matrix b) {
   Stage whole = job->stage;
   enter_stage(job, whole, 0, 0.6);
@@ -104,9 +111,11 @@ LinearSolution lyapunov_factor(Job *job, TimeDomain domain, Matrix a, Matrix e, 
   Index n = a.rows;
   Field field = common_field(pencil.form.t, b);
   bool is_zero = largest_entry(b) == 0;
-  b = new_scaled(job, pencil.scaling.left, b, NULL, field);
-  int exponent = exponent_of(largest_entry(b));
-  scale_by_power_of_two(-exponent, b);
+  // B is brought near 1 before the balancing, which could make it underflow, and after.
+  b = new_copy_as(job, b, field);
+  int exponent = normalize(b);
+  scale_lines(pencil.scaling.left, b, NULL);
+  exponent += normalize(b);
   Hammarling h = {domain, form.t, form.s, new_product(job, ADJOINT, form.q, PLAIN, b),
                   new_matrix(job, n, n, COMPLEX)};
   enter_stage(job, whole, 0.7, 1);

@@ -1,5 +1,5 @@
 // Equations whose data, or whose balanced data, come near the ends of the range of double.
-import { care, dare } from 'symplect';
+import { care, dare, lyap, lyapCholesky, periodicDare } from 'symplect';
 import { expect, test } from 'vitest';
 import { faultOf } from '../fuzz/answers';
 import { drawCase } from '../fuzz/problems';
@@ -59,6 +59,26 @@ test('inputs so cheap and redundant that the pencil is singular to working preci
   const { X, K } = dare({ A: 0.5, B, Q: 1, R });
   expect(X.get(0, 0)).toBeCloseTo(1, 14);
   expect(multiply(B, K).get(0, 0)).toBeCloseTo(0.5, 14);
+});
+
+test('a periodic gain that underflows is not passed over', () => {
+  const steps = (...values) => values.map((x) => [[x]]);
+  const result = periodicDare({
+    A: steps(0.5, 0.5),
+    B: steps(1, 1e-170),
+    Q: steps(1, 1),
+    R: steps(1, 1e150),
+  });
+  expect(codesOf(result)).toEqual(['LARGE_RESIDUAL']);
+});
+
+test('a factor of a Gramian keeps its digits where the balanced B would underflow', () => {
+  const { R } = lyapCholesky({ A: -0.5, B: 1.5e-160, E: 1e160 });
+  expect(R.get(0, 0) / 1.5e-240).toBeCloseTo(1, 14);
+});
+
+test('a Lyapunov equation whose eigenvalue underflows warns', () => {
+  expect(codesOf(lyap({ A: -6.5e-161, E: 1e160, Q: 1e150 }))).toContain('DIGITS_LOST');
 });
 
 test('no answer to data of wild sizes is wrong without a warning', () => {

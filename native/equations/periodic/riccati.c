@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "equations/periodic/scaling.h"
+#include "equations/riccati/audit.h"
 
 // Estimated errors. The first is multiplied by √period: the estimate lets the rounding errors of
 // the steps add up, but they partly cancel.
@@ -241,6 +242,43 @@ static PeriodicRiccatiSolution try_methods(Job *job, const PreparedRiccati *p,
   return best;
 }
 
+static bool has_wild_entry(const Matrix *sequence, Index period) {
+  for (Index k = 0; sequence && k < period; k++)
+    for (Index j = 0; j < sequence[k].cols; j++)
+      for (Index i = 0; i < sequence[k].rows; i++) {
+        double size = c_abs1(entry(sequence[k], i, j));
+        if (size > 1e7 || (size < 1e-25 && size > 0)) return true;
+      }
+  return false;
+}
+
+// A copy of the problem if underflow, or a step that dwarfs the others, could hide an error from
+// the residual of the whole period; else one without steps.
+static PeriodicRiccati keep_if_wild(Job *job, PeriodicRiccati p) {
+  Index period = p.system.period;
+  const Matrix *sequences[] = {p.system.a, p.system.e, p.system.b, p.q, p.r, p.s};
+  for (int i = 0; i < 6; i++)
+    if (has_wild_entry(sequences[i], period))
+      return (PeriodicRiccati){new_system_copy(job, p.system), new_sequence_copy(job, p.q, period),
+                               new_sequence_copy(job, p.r, period),
+                               new_sequence_copy(job, p.s, period), p.of_filter};
+  return (PeriodicRiccati){0};
+}
+
+static void audit_steps(Job *job, PeriodicRiccati p, PeriodicRiccatiSolution *solution) {
+  PeriodicSystem s = p.system;
+  for (Index k = 0; k < s.period; k++) {
+    RiccatiProblem step = {DISCRETE, s.a[k], s.b[k], p.q[k], p.r[k], .is_filter = p.of_filter};
+    if (p.s) step.s = p.s[k];
+    if (s.e) step.e = s.e[step_before(s, k)];
+    BackwardErrors errors =
+        audit_step(job, &step, solution->x[k], solution->x[step_after(s, k)], solution->gains[k]);
+    double error = smaller(larger(errors.equation, errors.gain), 1);
+    if (error > NOTABLE_ERROR) solution->residual = larger(solution->residual, error);
+    checkpoint(job);
+  }
+}
+
 PeriodicRiccatiSolution solve_periodic_riccati(Job *job, PeriodicRiccati problem,
                                                PeriodicRiccatiOptions options) {
   PeriodicSystem s = problem.system;
@@ -248,6 +286,7 @@ PeriodicRiccatiSolution solve_periodic_riccati(Job *job, PeriodicRiccati problem
     make_hermitian(problem.q[k]);
     make_hermitian(problem.r[k]);
   }
+  PeriodicRiccati given = keep_if_wild(job, problem);
   PeriodicScaling d =
       options.unbalanced ? new_unit_scaling(job, s) : equilibrate_problem(job, problem);
   PreparedRiccati prepared = prepare(job, problem);
@@ -257,5 +296,6 @@ PeriodicRiccatiSolution solve_periodic_riccati(Job *job, PeriodicRiccati problem
     scale_lines(d.left[step_before(s, k)], solution.x[k], d.left[step_before(s, k)]);
     unscale_lines(NULL, solution.gains[k], d.right[k]);
   }
+  audit_steps(job, given, &solution);
   return solution;
 }

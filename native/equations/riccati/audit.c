@@ -4,43 +4,54 @@
 #include "equations/riccati/equation.h"
 #include "kernels/gemm.h"
 
-// unit · 2^exponent, where the factors of `unit` had norms near 1. Without `unit` it is zero.
+// unit · 2^exponent, where the factors of the largest term in `unit` had entries up to 1.
 typedef struct {
   Matrix unit;
   int exponent;
 } Wide;
 
-static Wide widen(Job *job, Op op, Matrix a) {
-  if (!is_present(a) || largest_entry(a) == 0) return (Wide){no_matrix(), 0};
-  Wide wide = {new_op(job, op, a), exponent_of(largest_entry(a))};
-  scale_by_power_of_two(-wide.exponent, wide.unit);
+// Far below that of any product.
+enum { EXPONENT_OF_ZERO = -100000 };
+
+static Wide widen(Job *job, Op op, Matrix a, Field field) {
+  double largest = largest_entry(a);
+  Wide wide = {new_uninitialized(job, rows_of(op, a), cols_of(op, a), field),
+               largest > 0 ? exponent_of(largest) : EXPONENT_OF_ZERO};
+  copy_op(job, op, a, wide.unit);
+  if (largest > 0) scale_by_power_of_two(-wide.exponent, wide.unit);
   return wide;
 }
 
-static Wide times(Job *job, Wide a, Wide b) {
-  if (!is_present(a.unit) || !is_present(b.unit)) return (Wide){no_matrix(), 0};
-  return (Wide){new_product(job, PLAIN, a.unit, PLAIN, b.unit), a.exponent + b.exponent};
+static Wide times(Job *job, Op op, Wide a, Wide b) {
+  return (Wide){new_product(job, op, a.unit, PLAIN, b.unit), a.exponent + b.exponent};
 }
 
-// A + sign · B, in the units of the larger.
-static Wide combine(Job *job, Wide a, double sign, Wide b) {
-  if (!is_present(b.unit)) return a;
-  if (!is_present(a.unit)) a = (Wide){new_matrix(job, b.unit.rows, b.unit.cols, REAL), b.exponent};
-  Wide sum = {new_copy_as(job, a.unit, common_field(a.unit, b.unit)),
-              (int)max_index(a.exponent, b.exponent)};
-  scale_by_power_of_two(a.exponent - sum.exponent, sum.unit);
-  add_scaled(job, ldexp(sign, b.exponent - sum.exponent), b.unit, sum.unit);
-  return sum;
+// AB, where an absent B is the identity.
+static Wide times_given(Job *job, Wide a, Matrix b) {
+  return is_present(b) ? times(job, PLAIN, a, widen(job, PLAIN, b, field_of(b))) : a;
 }
 
-static Wide adjoint_of(Job *job, Wide a) {
-  return is_present(a.unit) ? (Wide){new_op(job, ADJOINT, a.unit), a.exponent} : a;
+static void add_wide(Job *job, double sign, Wide term, Wide *sum) {
+  int exponent = (int)max_index(sum->exponent, term.exponent);
+  scale_by_power_of_two(sum->exponent - exponent, sum->unit);
+  add_scaled(job, ldexp(sign, term.exponent - exponent), term.unit, sum->unit);
+  sum->exponent = exponent;
 }
 
-// ‖A − BC‖, in the units of the larger term.
+// sum += sign · LᴴXR, where an absent L or R is the identity.
+static void add_form(Job *job, double sign, Matrix l, Matrix x, Matrix r, Wide *sum) {
+  Mark start = mark(job);
+  Wide term = times_given(job, widen(job, PLAIN, x, field_of(x)), r);
+  if (is_present(l)) term = times(job, ADJOINT, widen(job, PLAIN, l, field_of(l)), term);
+  add_wide(job, sign, term, sum);
+  release(job, start);
+}
+
+// ‖A − BᴴC‖, in the units of the larger term.
 static double defect(Job *job, Wide a, Wide b, Wide c) {
-  Wide difference = combine(job, a, -1, times(job, b, c));
-  return is_present(difference.unit) ? frobenius_norm(job, difference.unit) : 0;
+  Wide difference = times(job, ADJOINT, b, c);
+  add_wide(job, -1, a, &difference);
+  return frobenius_norm(job, difference.unit);
 }
 
 // The equation is M = TᴴK with WK = T, as in equations/riccati/iterate.c.
@@ -48,48 +59,62 @@ typedef struct {
   Wide m, t, w;
 } Blocks;
 
-// Replaces K by W⁻¹T if that has the smaller defect, and returns the defect.
-static double mend_gain(Job *job, Blocks blocks, Matrix k) {
-  double error = defect(job, blocks.t, blocks.w, widen(job, PLAIN, k));
-  if (error <= 1e-13 || !is_present(blocks.t.unit) || !is_present(blocks.w.unit)) return error;
+static Blocks new_blocks(Job *job, const RiccatiProblem *p, Matrix x, Matrix next) {
+  bool continuous = p->domain == CONTINUOUS;
+  Field field = field_of(x);
+  Blocks blocks = {.m = widen(job, PLAIN, p->q, field)};
+  add_form(job, 1, p->a, next, continuous ? p->e : p->a, &blocks.m);
+  add_form(job, continuous ? 1 : -1, p->e, x, continuous ? p->a : p->e, &blocks.m);
+  if (!has_inputs(p)) return blocks;
+  blocks.t = is_present(p->s) ? widen(job, ADJOINT, p->s, field)
+                              : (Wide){new_matrix(job, p->b.cols, x.rows, field), EXPONENT_OF_ZERO};
+  add_form(job, 1, p->b, next, continuous ? p->e : p->a, &blocks.t);
+  blocks.w = widen(job, PLAIN, p->r, field);
+  if (!continuous) add_form(job, 1, p->b, next, p->b, &blocks.w);
+  return blocks;
+}
+
+static BackwardErrors measure(Job *job, Blocks blocks, Matrix k) {
+  Mark start = mark(job);
+  Wide gain = widen(job, PLAIN, k, field_of(blocks.m.unit));
+  BackwardErrors errors = {defect(job, blocks.m, blocks.t, gain),
+                           defect(job, blocks.t, blocks.w, gain)};
+  release(job, start);
+  return errors;
+}
+
+// Replaces K by W⁻¹T if that has the smaller error.
+static void mend_gain(Job *job, Blocks blocks, Matrix k, BackwardErrors *errors) {
   Matrix inverse = new_inverse(job, blocks.w.unit);
-  if (!is_present(inverse)) return error;
+  if (!is_present(inverse)) return;
   Matrix other = new_product(job, PLAIN, inverse, PLAIN, blocks.t.unit);
   scale_by_power_of_two(blocks.t.exponent - blocks.w.exponent, other);
-  if (!isfinite(largest_entry(other))) return error;
-  double other_error = defect(job, blocks.t, blocks.w, widen(job, PLAIN, other));
-  if (!(other_error < error)) return error;
+  if (!isfinite(largest_entry(other))) return;
+  BackwardErrors mended = measure(job, blocks, other);
+  if (!(mended.gain < errors->gain)) return;
   copy_matrix(other, k);
-  return other_error;
+  *errors = mended;
 }
 
 BackwardErrors audit_solution(Job *job, const RiccatiProblem *p, Matrix x, Matrix k) {
   Mark start = mark(job);
-  bool continuous = p->domain == CONTINUOUS;
-  Wide wide_x = widen(job, PLAIN, x), b_adjoint = widen(job, ADJOINT, p->b);
-  Wide xa = times(job, wide_x, widen(job, PLAIN, p->a));
-  Wide xe = is_present(p->e) ? times(job, wide_x, widen(job, PLAIN, p->e)) : wide_x;
-  Wide next = continuous ? xe : xa, linear = times(job, widen(job, ADJOINT, p->a), next);
-  Blocks blocks = {combine(job, widen(job, PLAIN, p->q), 1, linear),
-                   combine(job, widen(job, ADJOINT, p->s), 1, times(job, b_adjoint, next)),
-                   widen(job, PLAIN, p->r)};
-  if (continuous) {
-    blocks.m = combine(job, blocks.m, 1, adjoint_of(job, linear));
-  } else {
-    blocks.m = combine(job, blocks.m, -1,
-                       is_present(p->e) ? times(job, widen(job, ADJOINT, p->e), xe) : xe);
-    blocks.w = combine(job, blocks.w, 1,
-                       times(job, times(job, b_adjoint, wide_x), widen(job, PLAIN, p->b)));
-  }
-
+  Blocks blocks = new_blocks(job, p, x, x);
   BackwardErrors errors = {0, 0};
   if (has_inputs(p)) {
-    errors.gain = mend_gain(job, blocks, k);
-    errors.equation = defect(job, blocks.m, adjoint_of(job, blocks.t), widen(job, PLAIN, k));
+    errors = measure(job, blocks, k);
+    if (errors.gain > 1e-13) mend_gain(job, blocks, k, &errors);
   } else {
+    Wide xe = times_given(job, widen(job, PLAIN, x, field_of(x)), p->e);
     errors.equation =
-        defect(job, blocks.m, adjoint_of(job, xe), times(job, widen(job, PLAIN, p->g), xe));
+        defect(job, blocks.m, xe, times(job, PLAIN, widen(job, PLAIN, p->g, field_of(p->g)), xe));
   }
+  release(job, start);
+  return errors;
+}
+
+BackwardErrors audit_step(Job *job, const RiccatiProblem *p, Matrix x, Matrix next, Matrix k) {
+  Mark start = mark(job);
+  BackwardErrors errors = measure(job, new_blocks(job, p, x, next), k);
   release(job, start);
   return errors;
 }

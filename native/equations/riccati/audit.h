@@ -12,3 +12,6 @@ typedef struct {
 // Those of X and K, by arithmetic that neither overflows nor underflows. A K that underflow has
 // spoilt is replaced by a better one, if X gives that.
 BackwardErrors audit_solution(Job *job, const RiccatiProblem *p, Matrix x, Matrix k);
+
+// The same for a step of a periodic equation, where A and B meet the next X. It leaves K as it is.
+BackwardErrors audit_step(Job *job, const RiccatiProblem *p, Matrix x, Matrix next, Matrix k);

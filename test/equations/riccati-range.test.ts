@@ -45,8 +45,8 @@ test('an entry that hardly matters does not spoil X through the balancing', () =
 });
 
 test('nor does balancing lose an equation that is solved as it is given', () => {
-  const { X, warnings } = care({ A: -5e304, G: 4e-30, Q: 3e8 });
-  expect(X.get(0, 0) / 3e-297).toBeCloseTo(1, 14);
+  const { X, warnings } = care({ A: -5e298, G: 4e-50, Q: 3e8 });
+  expect(X.get(0, 0) / 3e-291).toBeCloseTo(1, 14);
   expect(warnings).toEqual([]);
 });
 

@@ -58,25 +58,26 @@ static ALWAYS_INLINE void sum_products(Summation how, Strip strip, const Tile *t
   }
 }
 
-#define FOR_EACH_VECTOR(j, v, strip)                                                               \
+// Over the columns j of a tile, and the vectors v of each.
+#define FOR_EACH_VECTOR(strip)                                                                     \
   UNROLLED for (Index j = 0; j < DOUBLED_COLS; j++)                                                \
       UNROLLED for (int v = 0; v < (strip).vectors; v++)
 
 // Each entry of a long product is summed on top of its own offset, three times that of |A||B|.
 static ALWAYS_INLINE void multiply_doubled_strip(Strip strip, const Tile *tile, double *c_low) {
   DoubledTile high, low, offset;
-  FOR_EACH_VECTOR(j, v, strip) high[j][v] = low[j][v] = splat(0);
+  FOR_EACH_VECTOR(strip) high[j][v] = low[j][v] = splat(0);
   if (tile->depth <= SHORT_DEPTH) {
     sum_products(COMPENSATED, strip, tile, high, low);
   } else {
     sum_products(BOUND, strip, tile, high, low);
-    FOR_EACH_VECTOR(j, v, strip) high[j][v] = offset[j][v] = mul(splat(3), high[j][v]);
+    FOR_EACH_VECTOR(strip) high[j][v] = offset[j][v] = mul(splat(3), high[j][v]);
     sum_products(ON_OFFSET, strip, tile, high, low);
-    FOR_EACH_VECTOR(j, v, strip) high[j][v] = difference(high[j][v], offset[j][v]);
+    FOR_EACH_VECTOR(strip) high[j][v] = difference(high[j][v], offset[j][v]);
   }
 
   const Vector sign = splat(tile->alpha);
-  FOR_EACH_VECTOR(j, v, strip) {
+  FOR_EACH_VECTOR(strip) {
     if (j >= tile->cols) continue;
     Vector sum = load_strip(strip, tile->c + j * tile->c_ld, v), rest = splat(0);
     Vector errors = mul_add(sign, low[j][v], load_strip(strip, c_low + j * tile->c_ld, v));

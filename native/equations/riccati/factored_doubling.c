@@ -7,6 +7,7 @@
 #include "dense/qr.h"
 #include "dense/scaling.h"
 #include "equations/riccati/methods.h"
+#include "kernels/doubled.h"
 #include "kernels/gemm.h"
 #include "kernels/triangular.h"
 
@@ -207,13 +208,20 @@ static Matrix new_gain(Job *job, const RiccatiProblem *p, Matrix e, Matrix h) {
   Fraction second =
       swap_inverse(job, ADJOINT, e, new_product(job, PLAIN, h, PLAIN, first.numerator));
   Matrix f = new_product(job, PLAIN, first.denominator, PLAIN, second.denominator);
-  Matrix w = new_product(job, ADJOINT, f, PLAIN, p->r);
-  Matrix k = new_product(job, ADJOINT, second.numerator, PLAIN, p->a);
-  gemm(job, 1, ADJOINT, second.numerator, PLAIN, p->b, 1, w);
-  if (is_present(p->s)) gemm(job, 1, ADJOINT, f, ADJOINT, p->s, 1, k);
-  Lu lu = lu_factor(job, w);
+  Doubled w = new_doubled_product(job, ADJOINT, as_doubled(f), as_doubled(p->r));
+  Doubled rest = new_doubled_product(job, ADJOINT, as_doubled(second.numerator), as_doubled(p->a));
+  add_doubled_product(job, 1, ADJOINT, as_doubled(second.numerator), as_doubled(p->b), w);
+  if (is_present(p->s))
+    add_doubled_product(job, 1, ADJOINT, as_doubled(f), as_doubled(new_op(job, ADJOINT, p->s)),
+                        rest);
+  Lu lu = lu_factor(job, new_copy(job, w.high));
   if (lu.singular) return no_matrix();
+  // E⁻¹ magnifies every error of K in the poles, so K is refined once.
+  Matrix k = new_copy(job, rest.high);
   lu_solve(job, LEFT, PLAIN, lu, k);
+  add_doubled_product(job, -1, PLAIN, w, as_doubled(k), rest);
+  lu_solve(job, LEFT, PLAIN, lu, rest.high);
+  add_scaled(job, 1, rest.high, k);
   return k;
 }
 

@@ -7,6 +7,7 @@
 #include "dense/qr.h"
 #include "dense/scaling.h"
 #include "equations/riccati/methods.h"
+#include "equations/schur_pencil.h"
 #include "kernels/doubled.h"
 #include "kernels/gemm.h"
 #include "kernels/triangular.h"
@@ -201,6 +202,19 @@ static FactoredMap swap_weight(Job *job, const RiccatiProblem *p, Matrix e) {
                     p->q);
 }
 
+static double largest_pole(Job *job, const RiccatiProblem *p, Matrix k) {
+  Mark start = mark(job);
+  Matrix loop = new_exact_loop(job, p, k);
+  double largest = INFINITY;
+  if (isfinite(frobenius_norm(job, loop))) {
+    const Complex *poles = new_eigenvalues(job, loop, p->e);
+    largest = 0;
+    for (Index i = 0; i < loop.rows; i++) largest = larger(largest, c_abs(poles[i]));
+  }
+  release(job, start);
+  return largest;
+}
+
 // K for X = E⁻ᴴHE⁻¹, without that X. With E⁻¹B = B̄Ē⁻¹ and E⁻ᴴHB̄ = K̄Ē₂⁻¹ and F = ĒĒ₂, it solves
 // (FᴴR + K̄ᴴB)K = K̄ᴴA + FᴴSᴴ.
 static Matrix new_gain(Job *job, const RiccatiProblem *p, Matrix e, Matrix h) {
@@ -216,13 +230,14 @@ static Matrix new_gain(Job *job, const RiccatiProblem *p, Matrix e, Matrix h) {
                         rest);
   Lu lu = lu_factor(job, new_copy(job, w.high));
   if (lu.singular) return no_matrix();
-  // E⁻¹ magnifies every error of K in the poles, so K is refined once.
+  // E⁻¹ magnifies every error of K in the poles, so K is refined once. Where even its last
+  // digits move them far, that may happen to do harm.
   Matrix k = new_copy(job, rest.high);
   lu_solve(job, LEFT, PLAIN, lu, k);
   add_doubled_product(job, -1, PLAIN, w, as_doubled(k), rest);
   lu_solve(job, LEFT, PLAIN, lu, rest.high);
-  add_scaled(job, 1, rest.high, k);
-  return k;
+  add_scaled(job, 1, k, rest.high);
+  return largest_pole(job, p, rest.high) <= largest_pole(job, p, k) ? rest.high : k;
 }
 
 Estimate descriptor_doubling_method(Job *job, const RiccatiProblem *p,

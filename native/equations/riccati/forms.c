@@ -5,6 +5,7 @@
 #include "dense/lu.h"
 #include "dense/qr.h"
 #include "equations/riccati/equation.h"
+#include "kernels/doubled.h"
 #include "kernels/gemm.h"
 
 RiccatiMap eliminate_inputs(Job *job, const RiccatiProblem *p) {
@@ -48,6 +49,13 @@ void divide_by_descriptor(Job *job, Matrix e, Matrix h) {
   lu_solve(job, LEFT, ADJOINT, lu, h);
   lu_solve(job, RIGHT, PLAIN, lu, h);
   release(job, start);
+}
+
+Matrix new_exact_loop(Job *job, const RiccatiProblem *p, Matrix k) {
+  Doubled loop = new_doubled(job, p->a.rows, p->a.rows, field_of(p->a));
+  copy_matrix(p->a, loop.high);
+  add_doubled_product(job, -1, PLAIN, as_doubled(p->b), as_doubled(k), loop);
+  return loop.high;
 }
 
 // B += α op(A), where an absent A is I.

@@ -14,6 +14,9 @@ RiccatiMap standard_form(Job *job, const RiccatiProblem *p);
 // H := E⁻ᴴHE⁻¹, unless E is absent.
 void divide_by_descriptor(Job *job, Matrix e, Matrix h);
 
+// A − BK with one rounding, for where E⁻¹ magnifies each in the poles.
+Matrix new_exact_loop(Job *job, const RiccatiProblem *p, Matrix k);
+
 // [A −G; −H −Aᴴ].
 Matrix new_hamiltonian(Job *job, RiccatiMap form);
 

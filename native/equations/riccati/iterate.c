@@ -4,6 +4,7 @@
 #include "equations/riccati/iterate.h"
 
 #include "dense/division.h"
+#include "equations/riccati/forms.h"
 #include "kernels/gemm.h"
 
 enum { MOST_GAIN_STEPS = 4 };
@@ -153,14 +154,6 @@ void close_loop(Job *job, const Equation *eq, Matrix k, Matrix closed_loop) {
     add_scaled(job, -1, k, closed_loop);
 }
 
-// The same with one rounding. A gain is fixed only where E⁻¹ magnifies each one in the poles.
-static void close_loop_exactly(Job *job, const Equation *eq, Matrix k, Matrix closed_loop) {
-  Doubled loop = new_doubled(job, eq->states, eq->states, field_of(closed_loop));
-  copy_matrix(eq->problem.a, loop.high);
-  add_doubled_product(job, -1, PLAIN, as_doubled(eq->problem.b), as_doubled(k), loop);
-  copy_matrix(loop.high, closed_loop);
-}
-
 // A bound on those terms for ‖X‖ = 1, with the loop open or closed.
 static double size_of_linear_terms(Job *job, const RiccatiProblem *p, Matrix closed_loop) {
   double a = frobenius_norm(job, p->a) + frobenius_norm(job, closed_loop);
@@ -189,7 +182,10 @@ bool evaluate_iterate(Job *job, const Equation *eq, Iterate *it) {
     add_scaled(job, -1, it->residual, quadratic);
     count_term(job, eq, it, 1, quadratic);
     if (is_present(p->s)) count_cross_term(job, eq, it);
-    (it->fixed_gain ? close_loop_exactly : close_loop)(job, eq, it->k, it->closed_loop);
+    if (it->fixed_gain)
+      copy_matrix(new_exact_loop(job, p, it->k), it->closed_loop);
+    else
+      close_loop(job, eq, it->k, it->closed_loop);
     it->natural_size = it->balanced_terms / size_of_linear_terms(job, p, it->closed_loop);
   }
   release(job, start);

@@ -1,5 +1,6 @@
 // Many problems for one solver. They are packed into parts, each of which is one task, so the cores
 // solve the first parts while this thread still reads the later ones.
+import { MOST_PART_WORDS, ReplyPool, RequestSlabs } from './batch-memory';
 import type { CommonSettings } from './options';
 import { noRoomForResult, schedulerStatus } from './scheduler';
 import type { Recipe } from './solver';
@@ -8,7 +9,6 @@ import { encode, NativeCall, Reply, requestLength, writeRequest } from './wire';
 
 // A part is long enough to hide its crossing, and short enough that all cores end together and that
 // other calls get their turn.
-const MOST_PART_WORDS = 16384;
 const MOST_PART_PROBLEMS = 256;
 const LEAST_PARTS_PER_CORE = 8;
 
@@ -21,8 +21,8 @@ interface Pending {
 class Batch {
   private readonly outcomes: (PromiseSettledResult<unknown> | undefined)[] = [];
   private readonly leastParts = LEAST_PARTS_PER_CORE * schedulerStatus().concurrency;
-  private readonly words = new Float64Array(MOST_PART_WORDS);
-  private length = 0;
+  private readonly requests = new RequestSlabs();
+  private readonly replies = new ReplyPool();
   private part: Pending[] = [];
   private readonly parts: Promise<void>[] = [];
   private unfinishedParts = 0;
@@ -66,20 +66,24 @@ class Batch {
       this.send(encode(step, this.settings), [pending]);
       return;
     }
-    if (this.length + length > MOST_PART_WORDS) this.flush();
-    this.length = writeRequest(this.words, this.length, step, this.settings);
+    const { requests } = this;
+    if (!requests.fits(length)) this.flush();
+    requests.makeRoom(length);
+    requests.end = writeRequest(requests.words, requests.end, step, this.settings);
     const share = Math.max(this.expected, this.outcomes.length) / this.leastParts;
     if (this.part.push(pending) >= Math.min(share, MOST_PART_PROBLEMS)) this.flush();
   }
 
   private flush(): void {
-    if (this.part.length > 0) this.send(this.words.slice(0, this.length), this.part);
+    if (this.part.length > 0) this.send(this.requests.cut(), this.part);
     this.part = [];
-    this.length = 0;
   }
 
   private send(requests: Float64Array, part: Pending[]): void {
-    const replied = this.supervisor.run(requests, this.unfinishedParts++);
+    const replied = this.supervisor.run(requests, {
+      delay: this.unfinishedParts++,
+      allocateReplies: this.replies.borrow,
+    });
     this.parts.push(this.receive(replied, part));
   }
 
@@ -108,6 +112,7 @@ class Batch {
         this.settle(position, { status: 'rejected', reason });
       }
     }
+    this.replies.giveBack(replies);
   }
 
   private settle(position: number, outcome: PromiseSettledResult<unknown>): void {

@@ -33,6 +33,8 @@ interface Addon {
   useKernels(position: number): void;
   /** For tests: this allocation of each solve fails, counted from 1. With 0, none does. */
   refuseAllocation(which: number): void;
+  /** Advice for a large array that is about to be filled. */
+  preferHugePages(array: Float64Array): void;
   /** Returns `[reply, ...attachments]`, or undefined if the whole reply is in `spare`. */
   run(request: Float64Array, spare: Float64Array, allocate: Allocate): Float64Array[] | undefined;
   /** The limits apply if no other thread of the process has a channel. */

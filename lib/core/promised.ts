@@ -27,7 +27,7 @@ async function runLater(recipe: Recipe, problem: unknown, options: unknown): Pro
     const settings = recipe.readOptions(supervisor.solverOptions);
     let step: unknown = recipe.readProblem(problem, settings);
     while (step instanceof NativeCall) {
-      const arrays = await supervisor.run(encode(step, settings), 0, progressed);
+      const arrays = await supervisor.run(encode(step, settings), { progressed });
       supervisor.throwIfStopped();
       step = step.finish(new Reply(arrays[0], arrays));
     }

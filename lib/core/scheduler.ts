@@ -28,6 +28,8 @@ export interface SchedulerStatus extends Limits {
 /** Who hears of a task. None of its functions may throw. */
 export interface Listener {
   progressed?: (fraction: number) => void;
+  /** Makes the array for the replies, if that is not to be a new one. It may throw. */
+  allocateReplies?: (length: number) => Float64Array;
   /** Takes `[replies, ...attachments]`. */
   finished(arrays: Float64Array[]): void;
   failed(error: unknown): void;
@@ -64,7 +66,12 @@ function deliver(id: number, listener: Listener): number {
   }
   listeners.delete(id);
   try {
-    const arrays = channel().take(id, allocateResult);
+    let allocate = listener.allocateReplies ?? allocateResult;
+    const arrays = channel().take(id, (length) => {
+      const array = allocate(length);
+      allocate = allocateResult; // attachments become the user's
+      return array;
+    });
     if (arrays.length === 0) throw noRoomForResult();
     listener.finished(arrays);
     return arrays.reduce((words, array) => words + array.length, 0);

@@ -2,7 +2,7 @@
 import { AsyncResource } from 'node:async_hooks';
 import { describe, invalid } from './errors';
 import { type CommonOptions, isRecord } from './options';
-import { cancel, submit } from './scheduler';
+import { cancel, type Listener, submit } from './scheduler';
 
 /** The further options of a promised solver, and of a batch. */
 export interface PromiseOptions extends CommonOptions {
@@ -36,6 +36,9 @@ function isSignal(value: unknown): value is AbortSignal {
   return isRecord(value) && 'aborted' in value && typeof value.addEventListener === 'function';
 }
 
+/** `progressed` hears the fraction done of a single request; `delay` is as for `submit`. */
+type TaskOptions = Pick<Listener, 'progressed' | 'allocateReplies'> & { delay?: number };
+
 export class Supervisor {
   /** The options that are left for the solver. */
   readonly solverOptions: unknown;
@@ -65,16 +68,16 @@ export class Supervisor {
     }
   }
 
-  /** `[replies, ...attachments]`. `progressed` hears the fraction done of a single request. */
+  /** Gives `[replies, ...attachments]`. */
   run(
     requests: Float64Array,
-    delay: number,
-    progressed?: (fraction: number) => void,
+    { delay = 0, progressed, allocateReplies }: TaskOptions,
   ): Promise<Float64Array[]> {
     return new Promise((resolve, reject: (reason: unknown) => void) => {
       this.throwIfStopped();
       const id = submit(requests, delay, {
         progressed: this.onProgress && progressed,
+        allocateReplies,
         finished: (arrays) => {
           this.rejections.delete(id);
           resolve(arrays);

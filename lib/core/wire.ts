@@ -232,11 +232,11 @@ export class Reply {
   private columns<T>(read: (data: Float64Array, at: number) => T, size = 1): T[] {
     this.expect(Tag.Real);
     const length = this.word() * this.word();
-    const items: T[] = [];
+    const items = new Array<T>(length / size); // pushing would leave room for 17
     if (length === 0) return items;
     const data = this.attached ? this.arrays[this.nextAttachment++] : this.words;
     const start = this.attached ? 0 : this.at;
-    for (let k = 0; k < length; k += size) items.push(read(data, start + k));
+    for (let k = 0; k < length; k += size) items[k / size] = read(data, start + k);
     if (!this.attached) this.at += length;
     return items;
   }

@@ -40,6 +40,7 @@ public:
         names(env, "kernelSets", sets, setCount),
         method<&Addon::useKernels>("useKernels", this),
         method<&Addon::refuseAllocation>("refuseAllocation", this),
+        method<&Addon::preferHugePages>("preferHugePages", this),
         method<&Addon::run>("run", this),
         method<&Addon::open>("openChannel", this),
     };
@@ -61,6 +62,12 @@ private:
   Napi::Value refuseAllocation(Info info) {
     double which = numberOf(info.Env(), info[0]);
     setup.refusedAllocation = which >= 1 && which < 0x1p32 ? size_t(which) : 0;
+    return {};
+  }
+
+  Napi::Value preferHugePages(Info info) {
+    Doubles array = doublesOf(info.Env(), info[0]);
+    prefer_huge_pages(array.data, array.length * sizeof(double));
     return {};
   }
 

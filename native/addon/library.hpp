@@ -7,6 +7,7 @@
 #include <vector>
 
 extern "C" {
+#include "base/pages.h"
 #include "base/wire.h"
 #include "kernels/kernels.h"
 }

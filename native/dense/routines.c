@@ -7,8 +7,9 @@
 #include "dense/svd.h"
 #include "kernels/doubled.h"
 #include "kernels/gemm.h"
-#include "kernels/rotation.h"
+#include "kernels/passage.h"
 #include "kernels/triangular.h"
+#include "kernels/two_sided.h"
 
 static Op take_op(Call *call) { return (Op)take_integer(call, PLAIN, ADJOINT); }
 static Side take_side(Call *call) { return (Side)take_integer(call, LEFT, RIGHT); }
@@ -62,6 +63,30 @@ static void run_rotate(Job *job, Call *call) {
   for (Index i = 0; i < repetitions; i++)
     (side == LEFT ? rotate_rows : rotate_columns)(job, a, chains, table.cols);
   put_matrix(call, a);
+}
+
+// A real chain G, with the directions (1, slope), passes through T and becomes W. Gives G, W, the
+// new T, GᵀAW, and the upper triangle of GᵀMG for a skew M.
+static void run_pass_chain(Job *job, Call *call) {
+  Side entry_side = take_side(call);
+  bool descends = take_flag(call);
+  Matrix a = take_real_matrix(call, ANY, ANY), t = take_real_matrix(call, a.cols, a.rows);
+  if (a.rows != a.cols) fail(job, INVALID_INPUT, "the matrices are not square");
+  Matrix m = take_real_matrix(call, t.rows, t.rows), slopes = take_real_matrix(call, ANY, 1);
+  Index count = slopes.rows, top = take_integer(call, 0, t.rows - count - 1);
+  Chain g = {NEW(job, Rotation, count), descends ? top : top + count, descends ? 1 : -1, count};
+  for (Index i = 0; i < count; i++) g.rotations[i] = real_rotation_toward(1, AT(slopes, i, 0));
+  Chain chains[2] = {g, pass_chain(job, t, entry_side, g, NEW(job, Rotation, count))};
+  rotate_both_sides(job, a, g, chains[1]);
+  rotate_skew_upper(job, m, g);
+  for (int k = 0; k < 2; k++) {
+    Matrix product = new_identity(job, t.rows, REAL);
+    rotate_columns(job, product, &chains[k], 1);
+    put_matrix(call, product);
+  }
+  put_matrix(call, t);
+  put_matrix(call, a);
+  put_matrix(call, m);
 }
 
 static void run_triangular_solve(Job *job, Call *call) {
@@ -129,6 +154,7 @@ const Routine dense_routines[] = {
     {"gemm", run_gemm},
     {"congruence", run_congruence},
     {"rotate", run_rotate},
+    {"passChain", run_pass_chain},
     {"triangularSolve", run_triangular_solve},
     {"luSolve", run_lu_solve},
     {"cholesky", run_cholesky},

@@ -342,3 +342,28 @@ test('bad input names the factor', () => {
   const hessenberg = la.build(3, 3, (i, j) => +(i <= j + 1));
   expectFailure(() => orderedPeriodicSchur({ T: [hessenberg] }), 'NOT_STRUCTURED', /two rows/);
 });
+
+test('short real products have Schur forms, whatever their factors are like', () => {
+  const random = seeded(20);
+  const kinds = [
+    (n) => random.matrix(n),
+    (n) => la.scale(2 ** random.pick([-36, 36]), random.matrix(n)),
+    (n) => la.build(n, n, (i, j) => +(i === (j + 1) % n)),
+    (n) => la.build(n, n, (i, j) => +(i === j || i === j + 1)),
+    (n) =>
+      triangular(
+        random,
+        range(n, () => 10 ** -random.integer(0, 5)),
+        1e-5,
+      ),
+  ];
+  for (const n of [4, 5, 9, 16]) {
+    for (let period = 2; period <= 9; period++) {
+      for (const kind of kinds) {
+        const factors = range(period, () => random.pick([kind, kind, kinds[0]])(n));
+        const problem = { factors, signs: randomSigns(random, period) };
+        expectSchurForm(problem, periodicSchur(problem));
+      }
+    }
+  }
+});

@@ -47,12 +47,8 @@ static void double_without_g(Job *job, Doubler *d) {
   RiccatiMap map = d->map;
   Index n = map.a.rows;
   Mark start = mark(job);
-  Matrix product = new_product(job, PLAIN, map.h, PLAIN, map.a),
-         growth = new_uninitialized(job, n, n, field_of(map.h));
-  gemm_hermitian(job, 1, ADJOINT, map.a, PLAIN, product, 0, growth);
-  add_scaled(job, 1, growth, map.h);
-  d->change = frobenius_norm(job, growth);
-
+  Matrix product = new_product(job, PLAIN, map.h, PLAIN, map.a);
+  gemm_hermitian(job, 1, ADJOINT, map.a, PLAIN, product, 1, map.h);
   Squares *kept = d->squares;
   Index step = d->steps++;
   bool has_room = kept && step * n < kept->room.cols;
@@ -90,12 +86,13 @@ bool double_once(Job *job, Doubler *d) {
     d->change = sqrt(squares[2]);
     return true;
   }
-  if (!is_present(d->map.g))
+  if (is_present(d->map.g)) {
+    if (!compose(job, d->map, d->map, d->map, &d->change)) return false;
+    d->size_of_h = frobenius_norm(job, d->map.h);
+  } else {
     double_without_g(job, d);
-  else if (!compose(job, d->map, d->map, d->map, &d->change))
-    return false;
+  }
   d->size_of_a = frobenius_norm(job, d->map.a);
-  d->size_of_h = frobenius_norm(job, d->map.h);
   return true;
 }
 

@@ -32,7 +32,8 @@ typedef struct {
 } Squares;
 
 // Doubling step by step. The map may lack G, which is then 0: that is Smith's (1968) iteration for
-// the Stein equation X = H + AᴴXA. It is up to date only after `finish_doubler`.
+// the Stein equation X = H + AᴴXA. Of its norms, only that of A is then kept. The map is up to date
+// only after `finish_doubler`.
 typedef struct {
   RiccatiMap map;
   double *packed;                      // a small real map works in a layout of its own

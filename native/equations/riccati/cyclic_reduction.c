@@ -51,12 +51,13 @@ static bool take_root(Job *job, Matrix a, Matrix root) {
   return cholesky_factor(job, root);
 }
 
-// Sets `inverse` to (UᴴU)⁻¹, and returns U⁻¹.
-static Matrix invert_from_root(Job *job, Matrix root, Matrix inverse) {
+// Sets `inverse` to (UᴴU)⁻¹.
+static void invert_from_root(Job *job, Matrix root, Matrix inverse) {
+  Mark start = mark(job);
   Matrix factor = new_identity(job, root.rows, field_of(root));
   solve_triangular(job, RIGHT, UPPER, PLAIN, root, factor);
   gemm_hermitian(job, 1, PLAIN, factor, ADJOINT, factor, 0, inverse);
-  return factor;
+  release(job, start);
 }
 
 // About the trace of P + APAᴴ, from the root of H.
@@ -66,13 +67,12 @@ static double size_of_inverse(Job *job, const Reduction *r, Matrix a) {
 }
 
 static void change_coordinates(Job *job, RiccatiMap map, const Reduction *r) {
-  Mark start = mark(job);
-  Matrix factor = invert_from_root(job, r->root, r->p);
-  Matrix pushed = new_over_root(job, PLAIN, map.a, r->root);
+  invert_from_root(job, r->root, r->p);
+  copy_matrix(map.a, r->c);
+  solve_triangular(job, RIGHT, UPPER, PLAIN, r->root, r->c);
   copy_matrix(map.g, r->q);
-  gemm_hermitian(job, 1, PLAIN, pushed, ADJOINT, pushed, 1, r->q);
-  gemm(job, 1, PLAIN, pushed, ADJOINT, factor, 0, r->c);
-  release(job, start);
+  gemm_hermitian(job, 1, PLAIN, r->c, ADJOINT, r->c, 1, r->q);
+  solve_triangular(job, RIGHT, UPPER, ADJOINT, r->root, r->c);
 }
 
 // With M = UᴴU and L = CᴴU⁻¹, the next step would take about ‖LᴴU⁻¹LᴴT⁻¹‖² from P, relative to TᴴT.

@@ -80,6 +80,14 @@ export function callNative(routine, args, finish = () => undefined) {
   return runNow({ call: new NativeCall(routine, args, finish), settings });
 }
 
+/** The matrix with the entries `entry(i, j)`. */
+export function build(rows, cols, entry) {
+  const data = new Float64Array(rows * cols).map((_, k) => entry(k % rows, Math.floor(k / rows)));
+  return new Matrix(rows, cols, data);
+}
+
+export const identity = (n) => build(n, n, (i, j) => +(i === j));
+
 let state = 1;
 
 /** The next of a fixed sequence of matrices with entries uniform in (−1, 1). */

@@ -1,13 +1,6 @@
 // Random pencils for the suites, and measures of the answers.
 import { Matrix } from 'symplect';
-import { callNative, randomMatrix } from './harness.mjs';
-
-const build = (rows, cols, entry) =>
-  new Matrix(
-    rows,
-    cols,
-    new Float64Array(rows * cols).map((_, k) => entry(k % rows, Math.floor(k / rows))),
-  );
+import { build, callNative, randomMatrix } from './harness.mjs';
 
 /** A dense real pencil: JᵀS is a random skew matrix and JᵀH a random symmetric one. */
 export function randomPencil(order) {

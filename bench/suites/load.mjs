@@ -5,9 +5,10 @@ import { readFile } from 'node:fs/promises';
 import { Agent, request } from 'node:http';
 import { setTimeout } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
-import { dare, Matrix } from 'symplect';
+import { dare } from 'symplect';
 import * as solve from 'symplect/promises';
-import { figure, randomMatrix, ratio, table } from '../harness.mjs';
+import { figure, identity, randomMatrix, ratio, table } from '../harness.mjs';
+import { randomPencil } from '../pencils.mjs';
 
 const { concurrency } = solve.schedulerStatus();
 const idle = async () => {
@@ -20,12 +21,6 @@ async function elapsed(action) {
   return performance.now() - start;
 }
 
-function built(n, entry) {
-  const data = Float64Array.from({ length: n * n }, (_, k) => entry(k % n, Math.floor(k / n)));
-  return new Matrix(n, n, data);
-}
-
-const identity = (n) => built(n, (i, j) => +(i === j));
 const regulator = (n, m) => ({
   A: randomMatrix(n),
   B: randomMatrix(n, m),
@@ -33,14 +28,7 @@ const regulator = (n, m) => ({
   R: identity(m),
 });
 
-/** Hamiltonian for the sign 1, skew-Hamiltonian for −1. */
-function structured(order, sign) {
-  const [n, { data }] = [order / 2, randomMatrix(order)];
-  const mirrored = (i, j) => data[i + j * order] + sign * data[j + i * order];
-  return built(order, (i, j) => (i < n ? -mirrored(i + n, j) : mirrored(i - n, j)));
-}
-
-const pencil = { S: structured(1000, -1), H: structured(1000, 1) };
+const pencil = randomPencil(1000);
 
 async function batches() {
   const problems = Array.from({ length: 100_000 }, () => regulator(4, 1));
@@ -90,6 +78,12 @@ async function aborts() {
   for (const [name, problem] of [
     ['shhStableSubspace', pencil],
     ['dare', regulator(500, 125)],
+    ['careSubspace', regulator(400, 100)],
+    ['lure', regulator(200, 50)],
+    [
+      'periodicCausalSplitting',
+      { A: [randomMatrix(300), randomMatrix(300)], E: [randomMatrix(300), randomMatrix(300)] },
+    ],
     ['periodicSchur', { factors: [0, 1, 2].map(() => randomMatrix(500)) }],
   ]) {
     await idle();

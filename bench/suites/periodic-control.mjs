@@ -7,6 +7,7 @@ import {
   varying,
 } from '../../test/periodic-control/examples.mjs';
 import {
+  build,
   error,
   figure,
   peakDoubles,
@@ -21,7 +22,6 @@ const { dare, Matrix, matrix, periodicDare, periodicStaircase } = symplect;
 const methods = ['doubling', 'collapse', 'qz'];
 
 const each = (count, item) => Array.from({ length: count }, (_, k) => item(k));
-const build = (n, entry) => matrix(each(n, (i) => each(n, (j) => entry(i, j))));
 const scaled = (factor, { rows, cols, data }) =>
   new Matrix(
     rows,
@@ -35,7 +35,7 @@ const asMatrices = (problem) => mapFields(problem, (sequence) => sequence.map((a
 /** Calls on one stable random system with 4 states, 2 inputs and 2 outputs, by name. */
 function callsOfPeriod(period) {
   const random = (rows, cols) => each(period, () => randomMatrix(rows, cols));
-  const identity = (n) => each(period, () => build(n, (i, j) => +(i === j)));
+  const identity = (n) => each(period, () => build(n, n, (i, j) => +(i === j)));
   const [A, B, C, Q, R] = [
     random(4, 4).map((a) => scaled(0.8, a)),
     random(4, 2),
@@ -43,8 +43,8 @@ function callsOfPeriod(period) {
     identity(4),
     identity(2),
   ];
-  const E = each(period, () => build(4, (i, j) => +(i === j && i < 3)));
-  const descriptor = A.map((a) => build(4, (i, j) => (i === 3 && j === 3 ? 4 : a.get(i, j))));
+  const E = each(period, () => build(4, 4, (i, j) => +(i === j && i < 3)));
+  const descriptor = A.map((a) => build(4, 4, (i, j) => (i === 3 && j === 3 ? 4 : a.get(i, j))));
   const poles = [0.5, -0.2, { re: 0.3, im: 0.4 }, { re: 0.3, im: -0.4 }];
   return [
     ...methods.map((method) => ['periodicDare', { A, B, Q, R }, { method }]),
@@ -112,7 +112,9 @@ function totalResidual({ A, B, Q }, { X, K }) {
 
 function deadbeatSpacecraft(period) {
   const { A, B } = spacecraft(period);
-  const Q = periodicStaircase({ A, B }).Z.map((z) => build(4, (i, j) => z.get(i, 3) * z.get(j, 3)));
+  const Q = periodicStaircase({ A, B }).Z.map((z) =>
+    build(4, 4, (i, j) => z.get(i, 3) * z.get(j, 3)),
+  );
   return { A, B, Q, R: each(period, () => 0) };
 }
 

@@ -6,14 +6,8 @@ import {
   shhImaginaryEigenvectors,
   shhStableSubspace,
 } from 'symplect';
-import { callNative, error, randomMatrix, table } from '../harness.mjs';
+import { build, callNative, error, randomMatrix, table } from '../harness.mjs';
 
-const build = (rows, cols, entry) =>
-  new Matrix(
-    rows,
-    cols,
-    new Float64Array(rows * cols).map((_, k) => entry(k % rows, Math.floor(k / rows))),
-  );
 const planes = (a) => (a.im ? [a.re, a.im] : [a]);
 const fromPlanes = ([re, im]) => (im ? new ComplexMatrix(re, im) : re);
 const norm = (a) =>

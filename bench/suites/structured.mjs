@@ -1,6 +1,7 @@
 // Complex and factored pencils, Hamiltonian matrices and symplectic pencils, beside SLICOT and LAPACK.
 import * as symplect from 'symplect';
 import {
+  build,
   error,
   figure,
   fortran,
@@ -13,14 +14,7 @@ import {
 } from '../harness.mjs';
 import { packed, randomPencil, spectralDistance } from '../pencils.mjs';
 
-const { Matrix } = symplect;
 const doubles = (count) => new Float64Array(count);
-const build = (rows, entry) =>
-  new Matrix(
-    rows,
-    rows,
-    doubles(rows * rows).map((_, k) => entry(k % rows, Math.floor(k / rows))),
-  );
 const orders = sizes(100, 500);
 const unused = doubles(2);
 
@@ -77,12 +71,12 @@ function matrixRow(row, order) {
 
 function symplecticRow(row, order) {
   const n = order / 2;
-  const symmetric = (a) => build(n, (i, j) => a.get(i, j) + a.get(j, i));
+  const symmetric = (a) => build(n, n, (i, j) => a.get(i, j) + a.get(j, i));
   const [A, G, Q] = [randomMatrix(n), symmetric(randomMatrix(n)), symmetric(randomMatrix(n))];
-  const left = build(order, (i, j) =>
+  const left = build(order, order, (i, j) =>
     j < n ? +(i === j) : i < n ? G.get(i, j - n) : A.get(j - n, i - n),
   );
-  const right = build(order, (i, j) =>
+  const right = build(order, order, (i, j) =>
     j >= n ? +(i === j) : i < n ? A.get(i, j) : -Q.get(i - n, j),
   );
   const [re, im, beta, work] = [order, order, order, 2 * order ** 2 + 200 * order + 1e5].map(

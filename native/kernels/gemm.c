@@ -6,6 +6,7 @@
 // A block of A, BLOCK_ROWS × BLOCK_DEPTH, stays in the second-level cache while thin panels of B
 // pass through the first. An A of up to UNPACKED_ENTRIES is read where it lies.
 enum { BLOCK_ROWS = 192, BLOCK_DEPTH = 256, UNPACKED_ENTRIES = 64 * 64 };
+enum { LARGEST_WINDOW = 128 };
 
 // A larger Hermitian product is computed only in and above its diagonal blocks of order STAIR.
 enum { MOST_AVERAGED = 96, STAIR = 8 };
@@ -224,8 +225,41 @@ Matrix new_product(Job *job, Op op_a, Matrix a, Op op_b, Matrix b) {
   return c;
 }
 
+// A part of a product whose B is its C, where each part has room to copy GRAIN columns.
+static void overwrite_columns_part(const void *context, int part) {
+  const Sharing *s = context;
+  Product share = share_of(s, part);
+  for (Index j = 0; j < share.c.cols; j += GRAIN) {
+    Product p = part_of(&share, RIGHT, j, min_index(GRAIN, share.c.cols - j));
+    p.b = matrix_over(s->packed + part * s->packed_length, s->depth, p.c.cols, REAL);
+    copy_matrix(p.c, p.b);
+    multiply_block(s->kernels, &p, 0, 0, s->depth, s->depth, NULL);
+  }
+}
+
+// A real Q of at most one block, as the windows of a Schur form give. On its right, packing a block
+// of A makes the copy that is needed.
+static void multiply_by_window(Job *job, Side side, Op op, Matrix q, Matrix a) {
+  Mark start = mark(job);
+  const Kernels *kernels = job->host.kernels;
+  Index lines = side == LEFT ? a.cols : a.rows, tile = kernels->tile_rows;
+  Product p = {1, 0, false, op != PLAIN, a, q, a, a.rows};
+  if (side == LEFT) p = (Product){1, 0, false, false, op == PLAIN ? q : new_op(job, op, q), a, a, a.rows};
+  Sharing s = {kernels, &p, side == LEFT ? RIGHT : LEFT, .depth = q.rows};
+  s.parts = count_parts(job, lines, GRAIN, (double)lines * (double)(q.rows * q.rows));
+  s.packed_length = q.rows * ((min_index(lines, side == LEFT ? GRAIN : BLOCK_ROWS) + tile - 1) / tile * tile);
+  s.packed = allocate_uninitialized(job, s.parts * s.packed_length, sizeof(double));
+  run_parts(job, s.parts, side == LEFT ? overwrite_columns_part : multiply_blocks_part, &s);
+  release(job, start);
+}
+
 void multiply_in_place(Job *job, Side side, Op op, Matrix q, Matrix a) {
-  Index lines = side == LEFT ? a.cols : a.rows;
+  if (is_empty(a)) return;
+  Index lines = side == LEFT ? a.cols : a.rows, order = side == LEFT ? a.rows : a.cols;
+  if (!q.im && !a.im && q.rows == order && q.cols == order && order <= LARGEST_WINDOW) {
+    multiply_by_window(job, side, op, q, a);
+    return;
+  }
   for (Index first = 0; first < lines; first += BLOCK_ROWS) {
     Mark start = mark(job);
     Index count = min_index(BLOCK_ROWS, lines - first);

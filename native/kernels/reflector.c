@@ -1,5 +1,6 @@
 #include "kernels/reflector.h"
 
+#include "base/team.h"
 #include "kernels/gemm.h"
 #include "kernels/kernels.h"
 
@@ -28,10 +29,32 @@ double make_reflector(Job *job, Matrix x, Complex *beta) {
   return pivot / norm;
 }
 
+// Threads divide the columns where the kernel's groups end.
+enum { GRAIN = 8 };
+
+typedef struct {
+  const Kernels *kernels;
+  Matrix a;
+  const double *v;
+  double tau;
+  int parts;
+} Reflecting;
+
+static void reflect_part(const void *context, int part) {
+  const Reflecting *r = context;
+  Index first = part_start(r->a.cols, GRAIN, r->parts, part);
+  Matrix a = column_range(r->a, first, part_start(r->a.cols, GRAIN, r->parts, part + 1) - first);
+  r->kernels->reflect(&a, r->v, r->tau);
+}
+
 void apply_reflector(Job *job, Side side, Matrix v, double tau, Matrix a) {
   if (tau == 0 || is_empty(a)) return;
   if (side == LEFT && !a.im) {
-    job->host.kernels->reflect(&a, v.re, tau);
+    int parts = count_parts(job, a.cols, GRAIN, 8 * (double)a.rows * (double)a.cols);
+    if (parts == 1)
+      job->host.kernels->reflect(&a, v.re, tau);
+    else
+      run_parts(job, parts, reflect_part, &(Reflecting){job->host.kernels, a, v.re, tau, parts});
     return;
   }
   if (side == RIGHT && !a.im && a.cols <= 128) { // a wider strip would leave the cache

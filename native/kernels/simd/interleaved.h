@@ -98,8 +98,7 @@ static ALWAYS_INLINE bool find_pairs(int size, const InterleavedSweep *w, Index 
 
 // The same for vectors of any size, one corner after another.
 static void find_pairs_in_turn(int size, const InterleavedSweep *w, Index j, const double bulge[3],
-                               Pairs pairs[ENTRY_VECTORS]) {
-  double c[2][INTERLEAVED], s[2][INTERLEAVED];
+                               double c[2][INTERLEAVED], double s[2][INTERLEAVED]) {
   Turn g[2] = {{1, 0}, turn_of(real_rotation_toward(bulge[0], bulge[1]))};
   if (size == 3) pair_toward(bulge, g);
   for (int k = 0; k < INTERLEAVED; k++) {
@@ -113,8 +112,6 @@ static void find_pairs_in_turn(int size, const InterleavedSweep *w, Index j, con
     }
     for (int r = 0; r < 2; r++) c[r][k] = g[r].c, s[r][k] = g[r].s;
   }
-  for (Index v = 0, k = 0; v < ENTRY_VECTORS; v++, k += LANES)
-    pairs[v] = (Pairs){{load(c[0] + k), load(c[1] + k)}, {load(s[0] + k), load(s[1] + k)}};
 }
 
 // Factor k lies between the spaces k and k + 1, and its sign says which of them its rows face.
@@ -123,9 +120,12 @@ static ALWAYS_INLINE void find_step(int size, const InterleavedSweep *w, const d
                                     StepRotations g[ENTRY_VECTORS]) {
   Pairs next[ENTRY_VECTORS];
   if (!find_pairs(size, w, j, bulge, next)) {
-    Pairs careful[ENTRY_VECTORS];
-    find_pairs_in_turn(size, w, j, bulge, careful);
-    UNROLLED for (int v = 0; v < ENTRY_VECTORS; v++) next[v] = careful[v];
+    double c[2][INTERLEAVED], s[2][INTERLEAVED];
+    find_pairs_in_turn(size, w, j, bulge, c, s);
+    UNROLLED for (Index v = 0; v < ENTRY_VECTORS; v++) {
+      Index k = v * LANES;
+      next[v] = (Pairs){{load(c[0] + k), load(c[1] + k)}, {load(s[0] + k), load(s[1] + k)}};
+    }
   }
   UNROLLED for (Index v = 0; v < ENTRY_VECTORS; v++) {
     const Pairs *before = &next[(v + ENTRY_VECTORS - 1) % ENTRY_VECTORS];

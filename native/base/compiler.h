@@ -3,15 +3,15 @@
 
 #if defined(_MSC_VER) && !defined(__clang__)
 #define ALWAYS_INLINE __forceinline
-#define NEVER_INLINE __declspec(noinline)
 #define NO_RETURN __declspec(noreturn)
 #define PRINTF_LIKE(format_at)
 #define UNROLLED
 #define PREFETCH(address) ((void)0)
+#define PREFETCH_TO_WRITE(address) ((void)0)
 #else
 #define ALWAYS_INLINE inline __attribute__((always_inline))
-#define NEVER_INLINE __attribute__((noinline))
-#define PREFETCH(address) __builtin_prefetch(address, 0, 2)
+#define PREFETCH(address) __builtin_prefetch(address, 0)
+#define PREFETCH_TO_WRITE(address) __builtin_prefetch(address, 1)
 #define NO_RETURN __attribute__((noreturn))
 #ifdef _WIN32
 #define PRINTF_LIKE(format_at)

@@ -60,7 +60,7 @@ Status attempt(Job *job, void (*body)(Job *job, void *context), void *context) {
   struct Handler handler, *const outer = job->handler;
   const Mark start = mark(job);
   const Stage stage = job->stage;
-  const int warning_count = job->warning_count;
+  const int warning_count = job->warning_count, threads = job->threads;
   job->handler = &handler;
   if (setjmp(handler.resume) == 0) {
     body(job, context);
@@ -71,6 +71,7 @@ Status attempt(Job *job, void (*body)(Job *job, void *context), void *context) {
   if (outer && (job->status == TOO_LARGE || job->status == CANCELLED)) longjmp(outer->resume, 1);
   release(job, start);
   job->stage = stage;
+  job->threads = threads;
   job->warning_count = warning_count;
   return job->status;
 }

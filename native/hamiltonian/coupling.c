@@ -1,5 +1,6 @@
 #include "hamiltonian/coupling.h"
 
+#include "base/team.h"
 #include "hamiltonian/funnel.h"
 #include "kernels/gemm.h"
 
@@ -17,6 +18,23 @@ static void reduce_step(Job *job, ShhSide left, ShhSide right, Matrix g, Index k
   rotate_columns(job, trailing(g, k + 1, 0), columns.chains, FUNNEL_CHAINS);
 }
 
+// y := op(G)x by halves of the columns of G. The share of the second half in Gx goes to `rest`.
+typedef struct {
+  Op op;
+  Matrix g, x, y, rest;
+} Product;
+
+static void multiply_half(Job *job, const void *context, int half) {
+  const Product *p = context;
+  Index middle = p->g.cols / 16 * 8, first = half ? middle : 0,
+        count = half ? p->g.cols - middle : middle;
+  Matrix g = column_range(p->g, first, count);
+  if (p->op == PLAIN)
+    gemm(job, 1, PLAIN, g, PLAIN, row_range(p->x, first, count), 0, half ? p->rest : p->y);
+  else
+    gemm(job, 1, TRANSPOSED, g, PLAIN, p->x, 0, row_range(p->y, first, count));
+}
+
 // v := Uᵀ op(G) W e_k on the indices that were unfinished when the backlogs began: line k of G as
 // it will be.
 static void form_line(Job *job, Op op, Matrix g, const Backlog *u, const Backlog *w, Index k,
@@ -26,8 +44,13 @@ static void form_line(Job *job, Op op, Matrix g, const Backlog *u, const Backlog
   Matrix x = new_matrix(job, g.rows, 1, REAL);
   AT(x, k, 0) = 1;
   for (Index i = w->count - 1; i >= 0; i--) unfunnel_vector(x, &w->funnels[i]);
-  gemm(job, 1, op, block(g, first, first, order, order), PLAIN, row_range(x, first, order), 0,
-       row_range(v, first, order));
+  Product p = {op, block(g, first, first, order, order), row_range(x, first, order),
+               row_range(v, first, order), new_uninitialized(job, order, 1, REAL)};
+  if (op == PLAIN || works_in_halves(job))
+    run_halves(job, INFINITY, multiply_half, &p);
+  else
+    gemm(job, 1, op, p.g, PLAIN, p.x, 0, p.y);
+  if (op == PLAIN) add_scaled(job, 1, p.rest, p.y);
   for (Index i = 0; i < u->count; i++) funnel_vector(v, &u->funnels[i]);
   release(job, start);
 }
@@ -43,8 +66,8 @@ static void reduce_steps_together(Job *job, ShhSide left, ShhSide right, Matrix 
     delayed_funnel(job, &of_right, across, k + 1);
     checkpoint(job);
   }
-  settle_backlog(job, &of_left, LEFT, trailing(g, 0, first));
-  settle_backlog(job, &of_right, RIGHT, trailing(g, first, 0));
+  settle_backlog(job, &of_left, LEFT, g);
+  settle_backlog(job, &of_right, RIGHT, g);
 
   // The lines that the funnels cleared have exact zeros where G now has roundoff.
   for (Index i = 0, k = first; i < MOST_DELAYED; i++, k++) {

@@ -1,4 +1,5 @@
 // The first side of an unfactored S: in folded indices, K is made antitriangular.
+#include "base/team.h"
 #include "dense/qr.h"
 #include "hamiltonian/antitriangular.h"
 #include "hamiltonian/side.h"
@@ -75,11 +76,23 @@ static void isolate_null_space(Job *job, Matrix k, Matrix g, Matrix x) {
   release(job, start);
 }
 
+typedef struct {
+  Forms forms;
+  Scaling scaling;
+  Matrix k, g;
+} Copies;
+
+static void copy_folded_form(Job *job, const void *context, int half) {
+  const Copies *c = context;
+  if (half == 0)
+    copy_scaled_form(job, c->forms.k, c->scaling.lines, c->scaling.k, c->k);
+  else
+    copy_scaled_form(job, c->forms.g, c->scaling.lines, c->scaling.g, c->g);
+  fold_form(half == 0 ? c->k : c->g);
+}
+
 static void start_afresh(Job *job, Forms forms, Scaling scaling, Matrix k, Matrix g, Matrix x) {
-  copy_scaled_form(job, forms.k, scaling.lines, scaling.k, k);
-  copy_scaled_form(job, forms.g, scaling.lines, scaling.g, g);
-  fold_form(k);
-  fold_form(g);
+  run_halves(job, (double)(k.rows * k.rows), copy_folded_form, &(Copies){forms, scaling, k, g});
   set_identity(x);
   fold_columns(x);
 }

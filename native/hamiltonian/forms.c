@@ -1,6 +1,7 @@
 #include "hamiltonian/forms.h"
 
 #include "base/scaled.h"
+#include "base/team.h"
 #include "dense/qr.h"
 #include "dense/scaling.h"
 #include "hamiltonian/symplectic_unit.h"
@@ -15,21 +16,28 @@ static Matrix in_field(Job *job, Matrix a, Field field) {
   return is_present(a) && field_of(a) != field ? new_copy_as(job, a, field) : a;
 }
 
+// K := JᵀK in the first half, and G := JᵀG in the second, each with its exact symmetry.
+static void turn_into_form(Job *job, const void *context, int half) {
+  const Forms *forms = context;
+  Matrix form = half == 0 ? forms->k : forms->g;
+  multiply_by_j(LEFT, TRANSPOSED, form);
+  (half == 0 || forms->is_skew ? make_skew_hermitian : make_hermitian)(form);
+  checkpoint(job);
+}
+
 Forms forms_of(Job *job, ShhPencil pencil, bool is_skew) {
   Field field = pencil.z.im ? COMPLEX : common_field(pencil.s, pencil.h);
   Forms forms = {in_field(job, pencil.s, field), in_field(job, pencil.h, field), is_skew,
                  in_field(job, pencil.z, field), 0};
-  multiply_by_j(LEFT, TRANSPOSED, forms.g);
-  (is_skew ? make_skew_hermitian : make_hermitian)(forms.g);
-  multiply_by_j(LEFT, TRANSPOSED, forms.k);
+  run_halves(job, (double)(forms.g.rows * forms.g.rows), turn_into_form, &forms);
   if (is_present(forms.z)) {
     Index n = forms.z.rows / 2;
     forms.shift = 2 * exponent_of(largest_entry(forms.z));
     scale_by_power_of_two(-forms.shift / 2, forms.z);
     forms.k = new_uninitialized(job, 2 * n, 2 * n, field);
     gemm(job, 2, ADJOINT, row_range(forms.z, n, n), PLAIN, row_range(forms.z, 0, n), 0, forms.k);
+    make_skew_hermitian(forms.k);
   }
-  make_skew_hermitian(forms.k);
   return forms;
 }
 

@@ -40,11 +40,7 @@ static void rotate_factored_middle(ShhSide side, Rotation g) {
 // Passes a chain on the first half of X (RIGHT) or on the second (LEFT) through the triangles, and
 // returns the chain that repairs them, on the other half.
 static Chain repair(Job *job, ShhSide side, Side entry, Chain chain, Rotation *out) {
-  if (!is_present(side.t)) {
-    Chain result = pass_chain(job, side.a, entry, chain, out);
-    rotate_skew_upper(job, side.d, entry == RIGHT ? result : chain);
-    return result;
-  }
+  if (!is_present(side.t)) return pass_in_one(job, side.a, side.d, chain, out);
   Rotation *rotations = allocate_uninitialized(job, chain.count, sizeof(Rotation));
   Chain between = pass_chain(job, entry == RIGHT ? side.a : side.t, entry, chain, rotations);
   Chain result = pass_chain(job, entry == RIGHT ? side.t : side.a, entry, between, out);
@@ -58,7 +54,8 @@ static Chain repair(Job *job, ShhSide side, Side entry, Chain chain, Rotation *o
 // cleared, and the second mixes zeros.
 Funnel funnel(Job *job, ShhSide side, Matrix v, Index s) {
   Index n = side.a.rows, count = n - 1 - s;
-  Rotation *rotations = allocate_uninitialized(job, 4 * count + 1, sizeof(Rotation));
+  Rotation *rotations =
+      (job->threads > 1 ? allocate : allocate_uninitialized)(job, 4 * count + 1, sizeof(Rotation));
 
   Chain first_half = {rotations, s, 1, count};
   gather_weight(job, first_half, v);
@@ -156,12 +153,33 @@ static void settle_rows(const void *context, int part) {
   }
 }
 
-void settle_backlog(Job *job, const Backlog *b, Side side, Matrix a) {
+typedef struct {
+  Matrix g;
+  Index first;
+  const Chain *chains;
+  Index count;
+} RowRotation;
+
+// Each half also has half of the finished columns.
+static void rotate_rows_half(Job *job, const void *context, int half) {
+  const RowRotation *r = context;
+  Index n = r->g.cols / 2, outer = r->first / 2;
+  if (half == 0) {
+    rotate_rows(job, column_range(r->g, r->first, n - r->first), r->chains, r->count);
+    rotate_rows(job, column_range(r->g, 2 * n - outer, outer), r->chains, r->count);
+  } else
+    rotate_rows(job, column_range(r->g, n, n - outer), r->chains, r->count);
+}
+
+void settle_backlog(Job *job, const Backlog *b, Side side, Matrix g) {
   Chain chains[MOST_DELAYED * FUNNEL_CHAINS];
   Index count = b->count * FUNNEL_CHAINS, rows = waiting_rows(b);
   for (Index c = 0; c < count; c++)
     chains[c] = b->funnels[c / FUNNEL_CHAINS].chains[c % FUNNEL_CHAINS];
-  (side == LEFT ? rotate_rows : rotate_columns)(job, a, chains, count);
+  if (side == LEFT)
+    run_halves(job, INFINITY, rotate_rows_half, &(RowRotation){g, b->first, chains, count});
+  else
+    rotate_columns(job, trailing(g, b->first, 0), chains, count);
   checkpoint(job);
   rotate_columns(job, b->side.x, chains, count);
   checkpoint(job);

@@ -1,5 +1,6 @@
 #include "hamiltonian/schur_pencil.h"
 
+#include "base/team.h"
 #include "kernels/gemm.h"
 #include "periodic/reorder.h"
 
@@ -38,24 +39,44 @@ static void transform_columns(Job *job, Matrix m, Index first, Matrix w) {
   if (is_present(m)) multiply_in_place(job, RIGHT, PLAIN, w, column_range(m, first, w.rows));
 }
 
-void merge_pencil_window(Job *job, SchurPencil *pencil, Index first,
-                         const PeriodicProduct *window) {
-  Matrix factors[3], second = window->bases[next_in_period(window, 0)];
-  PeriodicProduct whole = leading_pencil(pencil, factors);
-  merge_window(job, &whole, first, window);
-  transform_form(job, pencil->f, 1, first, second);
+typedef struct {
+  const SchurPencil *pencil;
+  const PeriodicProduct *window;
+  Index first;
+} Merge;
+
+// The first half has the triangles, and the second the forms beside them. These take more work the
+// larger the window is, so the first half then has all of X.
+static void merge_half(Job *job, const void *context, int half) {
+  const Merge *m = context;
+  const SchurPencil *pencil = m->pencil;
+  const PeriodicProduct *window = m->window;
+  Index first = m->first;
+  Matrix factors[3], w = window->bases[next_in_period(window, 0)];
+  for (int k = 0; k < 2; k++) {
+    if (half == 0) transform_columns(job, pencil->x[k].first, first, window->bases[0]);
+    if (half == (4 * w.rows < pencil->b.rows))
+      transform_columns(job, pencil->x[k].second, first, w);
+  }
+  if (half == 0) {
+    PeriodicProduct whole = leading_pencil(pencil, factors);
+    merge_window(job, &whole, first, window);
+    return;
+  }
+  transform_form(job, pencil->f, 1, first, w);
   if (is_present(pencil->t)) {
-    multiply_in_place(job, LEFT, ADJOINT, window->bases[2],
-                      row_range(pencil->d, first, second.rows));
-    transform_columns(job, pencil->d, first, second);
+    multiply_in_place(job, LEFT, ADJOINT, window->bases[2], row_range(pencil->d, first, w.rows));
+    transform_columns(job, pencil->d, first, w);
     transform_columns(job, pencil->u.first, first, window->bases[2]);
   } else if (is_present(pencil->a)) {
-    transform_form(job, pencil->d, -1, first, second);
+    transform_form(job, pencil->d, -1, first, w);
   }
-  for (int k = 0; k < 2; k++) {
-    transform_columns(job, pencil->x[k].first, first, window->bases[0]);
-    transform_columns(job, pencil->x[k].second, first, second);
-  }
+}
+
+void merge_pencil_window(Job *job, SchurPencil *pencil, Index first,
+                         const PeriodicProduct *window) {
+  double operations = 12 * (double)pencil->b.rows * (double)(window->order * window->order);
+  run_halves(job, operations, merge_half, &(Merge){pencil, window, first});
 }
 
 static NO_RETURN void fail_near_axis(Job *job) {

@@ -5,9 +5,10 @@
 #include <immintrin.h>
 
 #if defined(__clang__)
-#pragma clang attribute push(__attribute__((target("avx512f,avx2,fma"))), apply_to = function)
+#pragma clang attribute push(__attribute__((target("avx512f,avx2,fma,prfchw"))),                   \
+                             apply_to = function)
 #elif defined(__GNUC__)
-#pragma GCC target("avx512f,avx2,fma")
+#pragma GCC target("avx512f,avx2,fma,prfchw")
 #endif
 
 enum { LANES = 8, TILE_VECTORS = 4, TILE_COLS = 6, STRIP_VECTORS = 4, FUSED = 1 };

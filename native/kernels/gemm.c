@@ -244,10 +244,12 @@ static void multiply_by_window(Job *job, Side side, Op op, Matrix q, Matrix a) {
   const Kernels *kernels = job->host.kernels;
   Index lines = side == LEFT ? a.cols : a.rows, tile = kernels->tile_rows;
   Product p = {1, 0, false, op != PLAIN, a, q, a, a.rows};
-  if (side == LEFT) p = (Product){1, 0, false, false, op == PLAIN ? q : new_op(job, op, q), a, a, a.rows};
+  if (side == LEFT)
+    p = (Product){1, 0, false, false, op == PLAIN ? q : new_op(job, op, q), a, a, a.rows};
   Sharing s = {kernels, &p, side == LEFT ? RIGHT : LEFT, .depth = q.rows};
   s.parts = count_parts(job, lines, GRAIN, (double)lines * (double)(q.rows * q.rows));
-  s.packed_length = q.rows * ((min_index(lines, side == LEFT ? GRAIN : BLOCK_ROWS) + tile - 1) / tile * tile);
+  s.packed_length =
+      q.rows * ((min_index(lines, side == LEFT ? GRAIN : BLOCK_ROWS) + tile - 1) / tile * tile);
   s.packed = allocate_uninitialized(job, s.parts * s.packed_length, sizeof(double));
   run_parts(job, s.parts, side == LEFT ? overwrite_columns_part : multiply_blocks_part, &s);
   release(job, start);

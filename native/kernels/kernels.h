@@ -100,9 +100,12 @@ typedef struct Kernels {
   Index (*gather_weight)(const Chain *chain, double *v);
   // The real cases of kernels/passage.h and kernels/two_sided.h. A chain spans the whole view.
   Rotation (*pass_rotation)(const Matrix *t, Side entry, Index j, Rotation in);
-  // It enters on the right if it descends, and on the left if it ascends.
-  void (*pass_chain)(const Matrix *t, int step, const Rotation *in, Rotation *out);
-  void (*rotate_skew)(const Matrix *m, int step, const Rotation *g);
+  // A descending chain enters on the right, and an ascending one on the left. If `out` is NULL, the
+  // triangle is that of a skew matrix, which takes the chain on both sides. A descent can be
+  // resumed: it has passed the leading block of the order `done` + 1, which is less by a multiple
+  // of 8.
+  void (*descend_triangle)(const Matrix *t, Index done, const Rotation *in, Rotation *out);
+  void (*ascend_triangle)(const Matrix *t, const Rotation *in, Rotation *out);
   // The first column does not take the left chain, nor the last row the right one: they must have
   // had it before if descending and ascending respectively, and else are given it afterwards.
   void (*rotate_square)(const Matrix *a, int step, const Rotation *left, const Rotation *right);

@@ -74,13 +74,7 @@ static void pass_segments(Job *job, Matrix t, Side entry, Chain in, Chain result
 Chain pass_chain(Job *job, Matrix t, Side entry, Chain in, Rotation *out) {
   Chain result = {out, in.first, in.step, in.count};
   if (in.count == 0) return result;
-  // In the two cases that are left, a pass over T column by column finds each rotation in time.
-  if (t.im || (entry == RIGHT) != (in.step > 0)) {
-    pass_segments(job, t, entry, in, result);
-    return result;
-  }
-  Matrix core = spanned_block(t, in);
-  job->host.kernels->pass_chain(&core, (int)in.step, in.rotations, out);
-  rotate_beside_block(job, t, entry == LEFT ? in : result, entry == LEFT ? result : in);
+  if (!t.im && (entry == RIGHT) == (in.step > 0)) return pass_in_one(job, t, no_matrix(), in, out);
+  pass_segments(job, t, entry, in, result);
   return result;
 }

@@ -4,13 +4,10 @@
 
 #include "kernels/rotation.h"
 
-// The diagonal block whose lines the chain touches.
-static inline Matrix spanned_block(Matrix a, Chain chain) {
-  return block(a, top_line(chain), top_line(chain), chain.count + 1, chain.count + 1);
-}
-
-// What A := GᵀAW does to the rows above that block and to the columns right of it.
-void rotate_beside_block(Job *job, Matrix a, Chain g, Chain w);
+// The cases of `pass_chain` in which a pass over T, column by column, finds each rotation in time:
+// a descending chain enters on the right, and an ascending one on the left. A skew M may be given,
+// which then takes the rotations of the rows of T as in `rotate_skew_upper`.
+Chain pass_in_one(Job *job, Matrix t, Matrix m, Chain in, Rotation *out);
 
 // A := GᵀAW.
 void rotate_both_sides(Job *job, Matrix a, Chain g, Chain w);

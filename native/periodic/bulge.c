@@ -1,5 +1,6 @@
 // The implicitly shifted sweep. A train of bulges advances inside a window on the diagonal; the
 // rotations are logged, and reach everything outside the window as chains.
+#include "base/team.h"
 #include "kernels/kernels.h"
 #include "periodic/circuit.h"
 #include "periodic/corner.h"
@@ -105,13 +106,19 @@ static Index logged_chains(const Train *train, Index space, Chain chains[2 * MOS
   return count;
 }
 
-static void update_outside(Job *job, const Train *train) {
+// The factors stay with the core that moves the bulges, and the bases with the other.
+static void update_half(Job *job, const void *context, int half) {
+  const Train *train = context;
   const PeriodicProduct *p = train->p;
+  if (half == 0 ? train->top == 0 && train->bottom == p->order - 1 : !p->bases) return;
   Chain chains[2 * MOST_BULGES];
-  if (!p->bases && train->top == 0 && train->bottom == p->order - 1) return;
-  for (Index space = 0; space < p->period; space++)
-    rotate_outside_window(job, p, space, train->top, train->bottom, chains,
-                          logged_chains(train, space, chains));
+  for (Index space = 0; space < p->period; space++) {
+    Index count = logged_chains(train, space, chains);
+    if (half == 0)
+      rotate_outside_window(job, p, space, train->top, train->bottom, chains, count);
+    else
+      rotate_columns(job, p->bases[space], chains, count);
+  }
 }
 
 static void run_train(Job *job, Train *train) {
@@ -129,7 +136,9 @@ static void run_train(Job *job, Train *train) {
     train->bottom =
         min_index(train->last, position(train, 0, train->start + train->steps - 1) + train->size);
     for (Index step = 0; step < train->steps; step++) advance(job, train, train->start + step);
-    update_outside(job, train);
+    Index rotations = train->p->period * train->bulges * train->size * train->steps;
+    Index rows = train->p->bases ? train->p->order : 0;
+    run_halves(job, 6 * (double)rotations * (double)rows, update_half, train);
     checkpoint(job);
   }
   release(job, start);

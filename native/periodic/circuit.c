@@ -36,5 +36,4 @@ void rotate_outside_window(Job *job, const PeriodicProduct *p, Index space, Inde
     else
       rotate_columns(job, row_range(a, 0, top), chains, count);
   }
-  rotate_columns(job, basis_of(p, space), chains, count);
 }

@@ -21,6 +21,6 @@ void complete_circuit(Job *job, PeriodicProduct *p, Chain chain, Index rows);
 void reduce_column(Job *job, PeriodicProduct *p, Matrix v, Index first, Index end);
 
 // Gives the chains of one space, which the diagonal blocks from `top` to `bottom` have taken, to
-// its basis and to the rest of its two factors.
+// the rest of its two factors.
 void rotate_outside_window(Job *job, const PeriodicProduct *p, Index space, Index top, Index bottom,
                            const Chain *chains, Index count);

@@ -1,5 +1,6 @@
 #include "periodic/product.h"
 
+#include "base/team.h"
 #include "kernels/gemm.h"
 
 void start_bases(Job *job, PeriodicProduct *p) {
@@ -51,16 +52,30 @@ PeriodicProduct new_window(Job *job, const PeriodicProduct *p, Index first, Inde
   return window;
 }
 
-void merge_window(Job *job, PeriodicProduct *p, Index first, const PeriodicProduct *window) {
-  Index count = window->order, end = first + count;
+typedef struct {
+  const PeriodicProduct *p, *window;
+  Index first;
+} Merge;
+
+// The halves are as in a sweep: the factors, and the bases.
+static void merge_half(Job *job, const void *context, int half) {
+  const Merge *m = context;
+  const PeriodicProduct *p = m->p, *window = m->window;
+  Index first = m->first, count = window->order, end = first + count;
   for (Index k = 0; k < p->period; k++) {
     Matrix a = p->factors[k], q = basis_of(p, k);
+    if (half == 1 && is_present(q))
+      multiply_in_place(job, RIGHT, PLAIN, window->bases[k], column_range(q, first, count));
+    if (half == 1) continue;
     copy_matrix(window->factors[k], block(a, first, first, count, count));
     multiply_in_place(job, RIGHT, PLAIN, window->bases[column_space(p, k)],
                       block(a, 0, first, first, count));
     multiply_in_place(job, LEFT, ADJOINT, window->bases[row_space(p, k)],
                       block(a, first, end, count, p->order - end));
-    if (is_present(q))
-      multiply_in_place(job, RIGHT, PLAIN, window->bases[k], column_range(q, first, count));
   }
+}
+
+void merge_window(Job *job, PeriodicProduct *p, Index first, const PeriodicProduct *window) {
+  double operations = 4 * (double)(p->period * p->order) * (double)(window->order * window->order);
+  run_halves(job, operations, merge_half, &(Merge){p, window, first});
 }

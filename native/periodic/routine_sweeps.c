@@ -99,6 +99,7 @@ static void replay_log(Job *job, const Block *b, Rotation *rotations) {
       rotations[steps + i] = (Rotation){log[2 * width], {log[3 * width], 0}};
     }
     rotate_outside_window(job, b->qz->p, space, b->origin, b->origin + b->order - 1, chains, 2);
+    rotate_columns(job, basis_of(b->qz->p, space), chains, 2);
   }
 }
 

@@ -76,8 +76,8 @@ enum { TILE_ROWS = TILE_VECTORS * LANES, STRIP_ROWS = STRIP_VECTORS * LANES };
     .dot_columns = simd_dot_columns, .dot = simd_dot, .multiply_skew = simd_multiply_skew,         \
     .gather_weight = simd_gather_weight, .axpy = simd_axpy, .transpose = simd_transpose,           \
     .substitute = simd_substitute, .reflect = simd_reflect, .rotate_columns = simd_rotate_columns, \
-    .pass_chain = simd_pass_chain, .pass_rotation = simd_pass_rotation,                            \
-    .rotate_skew = simd_rotate_skew, .rotate_square = simd_rotate_square,                          \
+    .descend_triangle = simd_descend_triangle, .pass_rotation = simd_pass_rotation,                \
+    .ascend_triangle = simd_ascend_triangle, .rotate_square = simd_rotate_square,                  \
     .interleaved = INTERLEAVED, .narrower = (narrower_set),                                        \
     .sweep_interleaved = simd_sweep_interleaved, .advance_bulges = simd_advance_bulges,            \
     .reflect_rows = simd_reflect_rows,                                                             \

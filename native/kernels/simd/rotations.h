@@ -14,7 +14,7 @@ static ALWAYS_INLINE void rotate_real_strip(Strip strip, double *a, Index ld, co
     UNROLLED for (int v = 0; v < strip.vectors; v++) carried[v] = load_strip(strip, x, v);
     for (const Rotation *g = chain->rotations, *end = g + chain->count; g < end; g++, x += step) {
       Vector c = splat(g->c), s = splat(g->s.re), y[4];
-      PREFETCH(x + ahead);
+      PREFETCH_TO_WRITE(x + ahead);
       UNROLLED for (int v = 0; v < strip.vectors; v++) y[v] = load_strip(strip, x + step, v);
       UNROLLED for (int v = 0; v < strip.vectors; v++) {
         store_strip(strip, x, v, mul_add(c, carried[v], mul(s, y[v])));

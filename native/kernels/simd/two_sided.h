@@ -204,30 +204,21 @@ static ALWAYS_INLINE void rotate_triangle_strip(int step, Tiling t, Index j, Ind
   }
 }
 
-static ALWAYS_INLINE void rotate_triangle(int step, Tiling t, Index positions, Rotation *out) {
-  Index odd = positions % LANES;
-  if (step > 0 && odd > 0) rotate_triangle_strip(step, t, 0, odd, out);
-  for (Index k = 0; k < positions - odd; k += LANES)
-    rotate_triangle_strip(step, t, step > 0 ? odd + k : positions - LANES - k, LANES, out);
-  if (step < 0 && odd > 0) rotate_triangle_strip(step, t, 0, odd, out);
-}
-
 // Skew and triangular matrices share their code, for it hardly fits the instruction cache.
-static NEVER_INLINE void descend_triangle(const Matrix *t, const Rotation *in, Rotation *out) {
-  rotate_triangle(1, tiling_of(1, t, out ? out : in, in), t->rows - 1, out);
+static void simd_descend_triangle(const Matrix *a, Index done, const Rotation *in, Rotation *out) {
+  Tiling t = tiling_of(1, a, out ? out : in, in);
+  Index positions = a->rows - 1, odd = positions % LANES;
+  if (done < odd) rotate_triangle_strip(1, t, 0, odd, out);
+  for (Index j = max_index(done, odd); j < positions; j += LANES)
+    rotate_triangle_strip(1, t, j, LANES, out);
 }
 
-static NEVER_INLINE void ascend_triangle(const Matrix *t, const Rotation *in, Rotation *out) {
-  rotate_triangle(-1, tiling_of(-1, t, in, out ? out : in), t->rows - 1,
-                  out ? out + t->rows - 2 : NULL);
-}
-
-static void simd_pass_chain(const Matrix *t, int step, const Rotation *in, Rotation *out) {
-  (step > 0 ? descend_triangle : ascend_triangle)(t, in, out);
-}
-
-static void simd_rotate_skew(const Matrix *m, int step, const Rotation *g) {
-  simd_pass_chain(m, step, g, NULL);
+static void simd_ascend_triangle(const Matrix *a, const Rotation *in, Rotation *out) {
+  Tiling t = tiling_of(-1, a, in, out ? out : in);
+  Index positions = a->rows - 1, odd = positions % LANES;
+  if (out) out += positions - 1;
+  for (Index j = positions - LANES; j >= 0; j -= LANES) rotate_triangle_strip(-1, t, j, LANES, out);
+  if (odd > 0) rotate_triangle_strip(-1, t, 0, odd, out);
 }
 
 // Leaves out what the first column owes to the left chain, and the last row to the right one.

@@ -8,26 +8,41 @@ const require = createRequire(import.meta.url);
 const { recipeOf, runNow } = require('../dist/core/solver.js');
 const { NativeCall } = require('../dist/core/wire.js');
 
-const seconds = Number(process.env.BENCH_SECONDS ?? 0.6);
+const seconds = Number(process.env.BENCH_SECONDS ?? 1.2);
 
 export function sizes(...all) {
   const kept = process.env.BENCH_SIZES?.split(',').map(Number);
   return kept ? all.filter((size) => kept.includes(size)) : all;
 }
 
-/** A contestant's least time in ms. `prepare` runs before each repetition, outside the timing. */
-export function time(contestant) {
+function leastTime(contestant, budget) {
   const { run, prepare } = typeof contestant === 'function' ? { run: contestant } : contestant;
   let least = Infinity;
-  const end = performance.now() + 1000 * seconds;
-  for (let count = 0; count < 3 || performance.now() < end; count++) {
+  const end = performance.now() + 1000 * budget;
+  do {
     prepare?.();
     const start = performance.now();
     run();
     least = Math.min(least, performance.now() - start);
+  } while (performance.now() < end);
+  return least;
+}
+
+/**
+ * Each contestant's least time in ms. They take turns, so that a slow spell of the machine does not
+ * fall on one alone. A contestant's `prepare` runs before each repetition, outside the timing.
+ */
+export function race(contestants, rounds = 4) {
+  const least = contestants.map(() => Infinity);
+  for (let round = 0; round < rounds; round++) {
+    contestants.forEach(
+      (each, k) => (least[k] = Math.min(least[k], leastTime(each, seconds / rounds))),
+    );
   }
   return least;
 }
+
+export const time = (contestant) => race([contestant], 3)[0];
 
 /**
  * A Fortran routine as a contestant. An argument is a whole number, a letter, the name of a selector

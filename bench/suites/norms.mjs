@@ -6,6 +6,7 @@ import {
   fortran,
   peakDoubles,
   randomMatrix,
+  race,
   ratio,
   sizes,
   table,
@@ -84,7 +85,7 @@ for (const n of sizes(50, 200)) {
     const [B, C] = [randomMatrix(n, CHANNELS), randomMatrix(CHANNELS, n)];
     const system = { ...dynamics(n), B, C, D: randomMatrix(CHANNELS) };
     const { contestant, norm } = peer(system);
-    const [ours, theirs] = [time(() => linfNorm(system)), time(contestant)];
+    const [ours, theirs] = race([() => linfNorm(system), contestant]);
     const result = linfNorm(system);
     const frequencies = Array.from({ length: 1000 }, (_, k) => k / 400);
     row(

@@ -7,6 +7,7 @@ import {
   fortran,
   peakDoubles,
   randomMatrix,
+  race,
   ratio,
   sizes,
   table,
@@ -91,7 +92,7 @@ let row = table('periodicSchur with vectors, in ms, and the largest backward err
 for (const n of sizes(10, 50, 250)) {
   const factors = randomFactors(n, { 10: 100, 50: 20, 250: 8 }[n]);
   const peer = slicot(factors);
-  const [ours, theirs] = [time(() => periodicSchur({ factors })), time(peer)];
+  const [ours, theirs] = race([() => periodicSchur({ factors }), peer]);
   const errors = [ourErrors(factors), peer.errors()].map((all) => error(Math.max(...all)));
   row(n, factors.length, figure(ours), figure(theirs), ratio(theirs / ours), ...errors);
 }

@@ -7,23 +7,18 @@ import {
   error,
   figure,
   fortran,
+  identity,
   peakDoubles,
   python,
   randomMatrix,
+  race,
   ratio,
   sizes,
   table,
-  time,
 } from '../harness.mjs';
 
 const doubles = (count) => new Float64Array(count);
 const integers = (count) => new Int32Array(count);
-const identity = (n) =>
-  new Matrix(
-    n,
-    n,
-    doubles(n * n).map((_, k) => +(k % (n + 1) === 0)),
-  );
 
 function gram({ rows, cols, data }) {
   const product = doubles(rows * rows);
@@ -121,13 +116,14 @@ function sb02od(discrete, { A, B, Q, R }) {
   return { ...fortran('SB02OD', args), X: new Matrix(n, n, X) };
 }
 
-/** The smallest problems are timed in runs of many, beyond the reach of the clock's own cost. */
-function timeOurs(solver, problem) {
+/** Our time and the peers'. The smallest problems are timed in runs of many, beyond the reach of the clock's own cost. */
+function raceOurs(solver, problem, peers) {
   const count = problem.A.rows < 8 ? 20 : 1;
   const run = () => {
     for (let k = 0; k < count; k++) solver(problem);
   };
-  return time(run) / count;
+  const [ours, ...others] = race([run, ...peers]);
+  return [ours / count, ...others];
 }
 
 function compare(title, spread, orders) {
@@ -148,9 +144,12 @@ function compare(title, spread, orders) {
   cases.forEach(({ discrete, ...problem }, k) => {
     const [solver, n] = [discrete ? dare : care, problem.A.rows];
     const exact = solver(problem, { method: 'qz', refine: 'extended' }).X;
-    const ours = { time: timeOurs(solver, problem), X: solver(problem).X };
     const slicot = [sb02md, sb02od].map((peer) => peer(discrete, problem));
-    const peers = [...slicot.map((peer) => ({ time: time(peer), X: peer.X })), scipy[k]];
+    const [ours, ...peers] = raceOurs(solver, problem, slicot).map((time, at) => ({
+      time,
+      X: (at ? slicot[at - 1] : solver(problem)).X,
+    }));
+    peers.push(scipy[k]);
     const cells = [ours, ...peers].map(
       (side) => `${figure(side.time)} (${error(relativeError(side.X, exact))})`,
     );

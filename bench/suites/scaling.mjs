@@ -1,6 +1,6 @@
 // How the pencil solvers grow with the order, at powers of two too, and what a second thread gains.
 import { shhEigenvalues, shhStableSubspace } from 'symplect';
-import { figure, ratio, table, time } from '../harness.mjs';
+import { figure, race, ratio, table } from '../harness.mjs';
 import { randomPencil } from '../pencils.mjs';
 
 const row = table('Scaling: ratios of times', [
@@ -13,14 +13,15 @@ const row = table('Scaling: ratios of times', [
 ]);
 
 for (const solver of [shhEigenvalues, shhStableSubspace]) {
-  const timeAt = (order, options) => {
+  const at = (order, options) => {
     const pencil = randomPencil(order);
-    solver(pencil, options); // the first call also takes its memory from the system
-    return time(() => solver(pencil, options));
+    return () => solver(pencil, options);
   };
-  const toNeighbours = (order) =>
-    timeAt(order) / Math.sqrt(timeAt(order - 12) * timeAt(order + 12));
-  const [powers, thousand] = [[512, 1024].map(toNeighbours), timeAt(1000)];
-  const [shared, large] = [timeAt(1000, { threads: 2 }), timeAt(2000)];
+  const toNeighbours = (order) => {
+    const [own, below, above] = race([order, order - 12, order + 12].map((each) => at(each)));
+    return own / Math.sqrt(below * above);
+  };
+  const powers = [512, 1024].map(toNeighbours);
+  const [thousand, shared, large] = race([at(1000), at(1000, { threads: 2 }), at(2000)]);
   row(solver.name, ...[...powers, large / thousand, thousand / shared].map(ratio), figure(large));
 }

@@ -89,6 +89,7 @@ void Scheduler::wakeThread() {
 }
 
 void Scheduler::serve() {
+  lower_thread_priority(); // the event loop feeds these threads, and has to stay responsive
   Workspace workspace;
   auto isNeeded = [this] { return stopping || canStart(); };
   std::unique_lock lock(mutex);

@@ -16,6 +16,9 @@ typedef HANDLE Handle;
 #include <time.h>
 typedef pthread_t Handle;
 #endif
+#ifdef __linux__
+#include <sys/resource.h>
+#endif
 
 struct SystemThread {
   Handle handle;
@@ -44,6 +47,10 @@ static void wait_for(Handle handle) {
 
 void pause_system_thread(bool sleeps) { Sleep(sleeps ? 1 : 0); }
 
+void lower_thread_priority(void) {
+  SetThreadPriority(GetCurrentThread(), THREAD_PRIORITY_BELOW_NORMAL);
+}
+
 #else
 
 static void *enter(void *argument) {
@@ -68,6 +75,13 @@ void pause_system_thread(bool sleeps) {
     nanosleep(&(struct timespec){0, 100000}, NULL);
   else
     sched_yield();
+}
+
+// Only on Linux does the nice value belong to the thread and not to the whole process.
+void lower_thread_priority(void) {
+#ifdef __linux__
+  (void)setpriority(PRIO_PROCESS, 0, getpriority(PRIO_PROCESS, 0) + 5);
+#endif
 }
 
 #endif

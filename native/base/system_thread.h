@@ -13,3 +13,7 @@ void join_system_thread(SystemThread *thread);
 
 // Lets other threads run; with `sleeps`, for a fraction of a millisecond even if there are none.
 void pause_system_thread(bool sleeps);
+
+// Makes this thread give way to the others of its process when cores are short, where that is
+// possible.
+void lower_thread_priority(void);

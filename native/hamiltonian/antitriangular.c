@@ -8,7 +8,7 @@
 #include "kernels/reflector.h"
 
 // A panel is narrow for small orders, where its own work would otherwise outweigh the rest.
-static Index panel_width(Index order) { return order < 80 ? 8 : order < 700 ? 16 : 32; }
+static Index panel_width(Index order) { return order < 300 ? 8 : order < 700 ? 16 : 32; }
 
 // The product I − VTVᵀ of the reflectors of a panel, on the indices `first` to 2n − 1 − first.
 typedef struct {

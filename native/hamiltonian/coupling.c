@@ -1,7 +1,7 @@
 #include "hamiltonian/coupling.h"
 
 #include "base/team.h"
-#include "hamiltonian/funnel.h"
+#include "hamiltonian/backlog.h"
 #include "kernels/gemm.h"
 
 // While the unfinished part of G is too large for the cache, the funnels of several steps are

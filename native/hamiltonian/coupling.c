@@ -43,7 +43,7 @@ static void form_line(Job *job, Op op, Matrix g, const Backlog *u, const Backlog
   Index first = u->first, order = g.rows - 2 * first;
   Matrix x = new_matrix(job, g.rows, 1, REAL);
   AT(x, k, 0) = 1;
-  for (Index i = w->count - 1; i >= 0; i--) unfunnel_vector(x, &w->funnels[i]);
+  for (Index i = w->count - 1; i >= 0; i--) unfunnel_vector(job, x, &w->funnels[i]);
   Product p = {op, block(g, first, first, order, order), row_range(x, first, order),
                row_range(v, first, order), new_uninitialized(job, order, 1, REAL)};
   if (op == PLAIN || works_in_halves(job))
@@ -51,7 +51,7 @@ static void form_line(Job *job, Op op, Matrix g, const Backlog *u, const Backlog
   else
     gemm(job, 1, op, p.g, PLAIN, p.x, 0, p.y);
   if (op == PLAIN) add_scaled(job, 1, p.rest, p.y);
-  for (Index i = 0; i < u->count; i++) funnel_vector(v, &u->funnels[i]);
+  for (Index i = 0; i < u->count; i++) funnel_vector(job, v, &u->funnels[i]);
   release(job, start);
 }
 

@@ -117,9 +117,21 @@ static int largest_exponent(Matrix form, const int *lines, bool is_uniform) {
   return largest == INT32_MIN ? 0 : largest;
 }
 
+// True if the columns are so alike in length that no balancing could gain.
+static bool has_even_columns(Job *job, Matrix form) {
+  double shortest = INFINITY, longest = 0;
+  for (Index j = 0; j < form.cols; j++) {
+    double length = frobenius_norm(job, column(form, j));
+    shortest = smaller(shortest, length);
+    longest = larger(longest, length);
+  }
+  return longest < 1.75 * shortest;
+}
+
 // These two set the lines, and return false, if they would be spread widely enough to matter.
 
 static bool balance_pencil(Job *job, Forms forms, int *lines) {
+  if (has_even_columns(job, forms.k) && has_even_columns(job, forms.g)) return true;
   Matrix x = balancing_weights(job, forms);
   double least = INFINITY, most = 0;
   for (Index i = 0; i < x.rows; i++) {

@@ -1,5 +1,6 @@
 #include "hamiltonian/funnel.h"
 
+#include "kernels/kernels.h"
 #include "kernels/passage.h"
 #include "kernels/two_sided.h"
 
@@ -67,34 +68,20 @@ Funnel funnel(Job *job, ShhSide side, Matrix v, Index s) {
   return result;
 }
 
-// Carries an entry along each of two chains of one length: neither has to wait for the other. The
-// inverse of a real rotation is the same rotation on its lines in the other order.
-static ALWAYS_INLINE void carry_two(int sense, double *v, Chain first, Chain second) {
-  Index count = first.count, start = sense > 0 ? 0 : count;
-  double *x = v + first.first + start * first.step, *y = v + second.first + start * second.step;
-  double carried_x = *x, carried_y = *y;
-  Index x_step = sense * first.step, y_step = sense * second.step;
-  for (Index k = 0; k < count; k++, x += x_step, y += y_step) {
-    Index i = sense > 0 ? k : count - 1 - k;
-    double next_x = x[x_step], next_y = y[y_step];
-    rotate_entries(&carried_x, &next_x, first.rotations[i]);
-    rotate_entries(&carried_y, &next_y, second.rotations[i]);
-    *x = carried_x, *y = carried_y;
-    carried_x = next_x, carried_y = next_y;
-  }
-  *x = carried_x, *y = carried_y;
-}
-
-void funnel_vector(Matrix v, const Funnel *w) {
+void funnel_vector(const Job *job, Matrix v, const Funnel *w) {
   Chain middle = w->chains[SECOND_OUTWARD];
-  carry_two(1, v.re, w->chains[FIRST_INWARD], w->chains[SECOND_INWARD]);
+  job->host.kernels->rotate_vector_twice(
+      v.re, (Chain[]){w->chains[FIRST_INWARD], w->chains[SECOND_INWARD]}, false);
   rotate_entries(v.re + middle.first, v.re + middle.first + 1, middle.rotations[0]);
-  carry_two(1, v.re, w->chains[FIRST_OUTWARD], past_the_middle(w));
+  job->host.kernels->rotate_vector_twice(
+      v.re, (Chain[]){w->chains[FIRST_OUTWARD], past_the_middle(w)}, false);
 }
 
-void unfunnel_vector(Matrix v, const Funnel *w) {
+void unfunnel_vector(const Job *job, Matrix v, const Funnel *w) {
   Chain middle = w->chains[SECOND_OUTWARD];
-  carry_two(-1, v.re, w->chains[FIRST_OUTWARD], past_the_middle(w));
+  job->host.kernels->rotate_vector_twice(
+      v.re, (Chain[]){w->chains[FIRST_OUTWARD], past_the_middle(w)}, true);
   rotate_entries(v.re + middle.first + 1, v.re + middle.first, middle.rotations[0]);
-  carry_two(-1, v.re, w->chains[FIRST_INWARD], w->chains[SECOND_INWARD]);
+  job->host.kernels->rotate_vector_twice(
+      v.re, (Chain[]){w->chains[FIRST_INWARD], w->chains[SECOND_INWARD]}, true);
 }

@@ -28,5 +28,5 @@ void rotate_middle(Matrix a, Matrix d, Index rows, Rotation g);
 Funnel funnel(Job *job, ShhSide side, Matrix v, Index s);
 
 // v := Wᵀv and v := Wv, where W is the product of a funnel's rotations.
-void funnel_vector(Matrix v, const Funnel *w);
-void unfunnel_vector(Matrix v, const Funnel *w);
+void funnel_vector(const Job *job, Matrix v, const Funnel *w);
+void unfunnel_vector(const Job *job, Matrix v, const Funnel *w);

@@ -96,6 +96,8 @@ typedef struct Kernels {
   // A := AG₁G₂⋯, with line `origin` of the chains as column 0; or the same with each G conjugated.
   void (*rotate_columns)(const Matrix *a, const Chain *chains, Index count, Index origin,
                          bool conjugate);
+  // v := Gᵀv, or v := Gv with `undo`, for two real chains of one length that share no line.
+  void (*rotate_vector_twice)(double *v, const Chain chains[2], bool undo);
   // The real case of gather_weight, as far as its squares are in range. Returns how far that is.
   Index (*gather_weight)(const Chain *chain, double *v);
   // The real cases of kernels/passage.h and kernels/two_sided.h. A chain spans the whole view.

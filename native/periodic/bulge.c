@@ -106,39 +106,61 @@ static Index logged_chains(const Train *train, Index space, Chain chains[2 * MOS
   return count;
 }
 
-// The factors stay with the core that moves the bulges, and the bases with the other.
-static void update_half(Job *job, const void *context, int half) {
-  const Train *train = context;
+static void update_outside(Job *job, const Train *train, Outside outside, bool with_bases) {
   const PeriodicProduct *p = train->p;
-  if (half == 0 ? train->top == 0 && train->bottom == p->order - 1 : !p->bases) return;
+  if (train->steps == 0 || (outside.top == 0 && outside.from == outside.end && !with_bases)) return;
   Chain chains[2 * MOST_BULGES];
   for (Index space = 0; space < p->period; space++) {
     Index count = logged_chains(train, space, chains);
-    if (half == 0)
-      rotate_outside_window(job, p, space, train->top, train->bottom, chains, count);
-    else
-      rotate_columns(job, p->bases[space], chains, count);
+    rotate_outside_window(job, p, space, outside, chains, count);
+    if (with_bases) rotate_columns(job, p->bases[space], chains, count);
   }
 }
 
-static void run_train(Job *job, Train *train) {
-  Index span = (train->bulges - 1) * (train->size + 1);
-  Index moments = train->last - train->first + span;
-  Index stride = max_index(SHORTEST_ADVANCE, span + train->size + 1);
+// The train crosses one window while the rotations of the last reach the rest of the product.
+// Either may have no steps.
+typedef struct {
+  Train last, next;
+  bool shares_factors;
+} Crossing;
+
+// The second half has the bases. If there are none, it has all that the next window does not need.
+static void cross_window(Job *job, const void *context, int half) {
+  const Crossing *c = context;
+  const Train *last = &c->last, *next = &c->next;
+  Index order = last->p->order, from = last->bottom + 1;
+  Index middle = c->shares_factors ? next->bottom + 1 : order,
+        top = c->shares_factors ? last->top : 0;
+  if (half == 1) {
+    update_outside(job, last, (Outside){top, middle, order}, last->p->bases != NULL);
+    return;
+  }
+  update_outside(job, last, (Outside){last->top - top, from, middle}, false);
+  for (Index step = 0; step < next->steps; step++) advance(job, next, next->start + step);
+}
+
+static void run_train(Job *job, Train train) {
+  const PeriodicProduct *p = train.p;
+  Index span = (train.bulges - 1) * (train.size + 1), moments = train.last - train.first + span;
+  Index stride = max_index(SHORTEST_ADVANCE, span + train.size + 1);
+  train.log_steps = min_index(moments, stride + stride / 2);
+  Index logged = p->period * train.bulges * train.size * train.log_steps;
+  bool has_one_window = moments == train.log_steps;
   Mark start = mark(job);
-  train->log_steps = min_index(moments, stride + stride / 2);
-  train->log = allocate_uninitialized(
-      job, train->p->period * train->bulges * train->size * train->log_steps, sizeof(Rotation));
-  for (train->start = 0; train->start < moments; train->start += train->steps) {
-    Index left = moments - train->start;
-    train->steps = left <= train->log_steps ? left : stride;
-    train->top = max_index(train->first, position(train, train->bulges - 1, train->start));
-    train->bottom =
-        min_index(train->last, position(train, 0, train->start + train->steps - 1) + train->size);
-    for (Index step = 0; step < train->steps; step++) advance(job, train, train->start + step);
-    Index rotations = train->p->period * train->bulges * train->size * train->steps;
-    Index rows = train->p->bases ? train->p->order : 0;
-    run_halves(job, 6 * (double)rotations * (double)rows, update_half, train);
+  Rotation *logs =
+      allocate_uninitialized(job, has_one_window ? logged : 2 * logged, sizeof(Rotation));
+  Crossing c = {train, train, works_in_halves(job) && !p->bases};
+  for (Index window = 0; window == 0 || c.last.steps > 0; window++, c.last = c.next) {
+    Train *next = &c.next;
+    next->start += next->steps;
+    next->steps = moments - next->start <= train.log_steps ? moments - next->start : stride;
+    if (next->steps > 0) {
+      next->log = logs + window % 2 * logged;
+      next->top = max_index(train.first, position(next, train.bulges - 1, next->start));
+      next->bottom =
+          min_index(train.last, position(next, 0, next->start + next->steps - 1) + train.size);
+    }
+    run_halves(job, has_one_window ? 0 : 3 * (double)logged * (double)p->order, cross_window, &c);
     checkpoint(job);
   }
   release(job, start);
@@ -149,5 +171,5 @@ void shifted_sweep(Job *job, PeriodicProduct *p, Index first, Index last, const 
   Train train = {.p = p, .first = first, .last = last, .shifts = shifts};
   train.size = is_complex(p->factors[0]) ? 1 : 2;
   train.bulges = min_index(shift_count / train.size, MOST_BULGES);
-  run_train(job, &train);
+  run_train(job, train);
 }

@@ -26,14 +26,14 @@ void reduce_column(Job *job, PeriodicProduct *p, Matrix v, Index first, Index en
   release(job, start);
 }
 
-void rotate_outside_window(Job *job, const PeriodicProduct *p, Index space, Index top, Index bottom,
+void rotate_outside_window(Job *job, const PeriodicProduct *p, Index space, Outside outside,
                            const Chain *chains, Index count) {
   Index neighbours[2] = {previous_in_period(p, space), space};
   for (int side = 0; side < 2; side++) {
     Matrix a = p->factors[neighbours[side]];
     if ((p->signs[neighbours[side]] > 0) == (side == 0))
-      rotate_rows(job, trailing(a, 0, bottom + 1), chains, count);
+      rotate_rows(job, column_range(a, outside.from, outside.end - outside.from), chains, count);
     else
-      rotate_columns(job, row_range(a, 0, top), chains, count);
+      rotate_columns(job, row_range(a, 0, outside.top), chains, count);
   }
 }

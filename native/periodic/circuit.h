@@ -20,7 +20,12 @@ void complete_circuit(Job *job, PeriodicProduct *p, Chain chain, Index rows);
 // that column in those rows, apart from v itself, and only zeros below those rows in its columns.
 void reduce_column(Job *job, PeriodicProduct *p, Matrix v, Index first, Index end);
 
-// Gives the chains of one space, which the diagonal blocks from `top` to `bottom` have taken, to
-// the rest of its two factors.
-void rotate_outside_window(Job *job, const PeriodicProduct *p, Index space, Index top, Index bottom,
+// Parts of a factor outside a diagonal window: the rows above `top`, and the columns `from` to
+// `end` − 1.
+typedef struct {
+  Index top, from, end;
+} Outside;
+
+// Gives the chains of one space, which the windows have taken, to those parts of its two factors.
+void rotate_outside_window(Job *job, const PeriodicProduct *p, Index space, Outside outside,
                            const Chain *chains, Index count);

@@ -5,8 +5,9 @@
 #include "periodic/circuit.h"
 #include "periodic/qz.h"
 
-// Beyond MOST_ORDER, sweeps with early deflation are faster.
-enum { LEAST_ORDER = 4, MOST_ORDER = 112, MOST_IDLE_SWEEPS = 8 };
+// Beyond these orders the other sweeps are faster; for a lone factor that is soon, as most lanes
+// idle.
+enum { LEAST_ORDER = 4, MOST_ORDER = 112, MOST_LONE_ORDER = 32, MOST_IDLE_SWEEPS = 8 };
 
 // A diagonal entry below this share of its factor's norm may owe its accuracy to a grading, which
 // the other sweeps respect, or be on its way to zero.
@@ -92,13 +93,14 @@ static void replay_log(Job *job, const Block *b, Rotation *rotations) {
   const InterleavedSweep *w = &b->sweep;
   Index steps = w->last - w->first, first = b->origin + w->first, width = b->kernels->interleaved;
   Chain chains[2] = {{rotations, first + 1, 1, steps - 1}, {rotations + steps, first, 1, steps}};
+  Outside outside = {b->origin, b->origin + b->order, b->qz->p->order};
   for (Index space = 0; space < w->period; space++) {
     const double *log = w->log + space;
     for (Index i = 0; i < steps; i++, log += 4 * width) {
       rotations[i] = (Rotation){log[0], {log[width], 0}};
       rotations[steps + i] = (Rotation){log[2 * width], {log[3 * width], 0}};
     }
-    rotate_outside_window(job, b->qz->p, space, b->origin, b->origin + b->order - 1, chains, 2);
+    rotate_outside_window(job, b->qz->p, space, outside, chains, 2);
     rotate_columns(job, basis_of(b->qz->p, space), chains, 2);
   }
 }
@@ -138,8 +140,8 @@ bool routine_sweeps(Job *job, const Qz *qz, Index first, Index last) {
   const PeriodicProduct *p = qz->p;
   const Kernels *kernels = fitting_kernels(job->host.kernels, p->period);
   Index order = last - first + 1;
-  if (!kernels || is_complex(p->factors[0]) || p->period == 1) return false;
-  if (order < LEAST_ORDER || order > MOST_ORDER) return false;
+  if (!kernels || is_complex(p->factors[0])) return false;
+  if (order < LEAST_ORDER || order > (p->period == 1 ? MOST_LONE_ORDER : MOST_ORDER)) return false;
   for (Index k = 1; k < p->period; k++)
     for (Index j = first; j <= last; j++)
       if (!is_routine_entry(AT(p->factors[k], j, j), qz->roundoff[k])) return false;

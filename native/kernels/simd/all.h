@@ -73,7 +73,8 @@ enum { TILE_ROWS = TILE_VECTORS * LANES, STRIP_ROWS = STRIP_VECTORS * LANES };
     .multiply_doubled = simd_multiply_doubled, .eliminate = simd_eliminate,                        \
     .double_map = simd_double_map, .multiply_tile = simd_multiply_tile,                            \
     .pack_strips = simd_pack_strips, .combine_columns = simd_combine_columns,                      \
-    .dot_columns = simd_dot_columns, .dot = simd_dot, .multiply_skew = simd_multiply_skew,         \
+    .dot_columns = simd_dot_columns, .dot = simd_dot,                                              \
+    .rotate_vector_twice = simd_rotate_vector_twice, .multiply_skew = simd_multiply_skew,          \
     .gather_weight = simd_gather_weight, .axpy = simd_axpy, .transpose = simd_transpose,           \
     .substitute = simd_substitute, .reflect = simd_reflect, .rotate_columns = simd_rotate_columns, \
     .descend_triangle = simd_descend_triangle, .pass_rotation = simd_pass_rotation,                \

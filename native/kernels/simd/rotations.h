@@ -2,6 +2,8 @@
 // registers: each entry is loaded and stored once for a whole chain.
 #pragma once
 
+#include "kernels/simd/corners.h"
+
 static ALWAYS_INLINE void rotate_real_strip(Strip strip, double *a, Index ld, const Chain *chains,
                                             Index count, Index origin) {
   for (const Chain *chain = chains; chain < chains + count; chain++) {
@@ -68,6 +70,31 @@ static void simd_rotate_columns(const Matrix *a, const Chain *chains, Index coun
     else
       WITH_STRIP(rows, STRIP_VECTORS, rotate_real_strip, a->re + i, a->ld, chains, count, origin);
   }
+}
+
+// Carries an entry along each chain: neither has to wait for the other. The inverse of a real
+// rotation is the same rotation on its lines in the other order.
+static ALWAYS_INLINE void carry_two(int sense, double *v, Chain first, Chain second) {
+  Index count = first.count, start = sense > 0 ? 0 : count;
+  double *x = v + first.first + start * first.step, *y = v + second.first + start * second.step;
+  double carried_x = *x, carried_y = *y;
+  Index x_step = sense * first.step, y_step = sense * second.step;
+  for (Index k = 0; k < count; k++, x += x_step, y += y_step) {
+    Index i = sense > 0 ? k : count - 1 - k;
+    double next_x = x[x_step], next_y = y[y_step];
+    turn(turn_of(first.rotations[i]), &carried_x, &next_x);
+    turn(turn_of(second.rotations[i]), &carried_y, &next_y);
+    *x = carried_x, *y = carried_y;
+    carried_x = next_x, carried_y = next_y;
+  }
+  *x = carried_x, *y = carried_y;
+}
+
+static void simd_rotate_vector_twice(double *v, const Chain chains[2], bool undo) {
+  if (undo)
+    carry_two(-1, v, chains[0], chains[1]);
+  else
+    carry_two(1, v, chains[0], chains[1]);
 }
 
 // Each rotation needs only the running sum of squares, so a vector of them is normalized at once.

@@ -1,7 +1,8 @@
 #include "hamiltonian/backlog.h"
 
 #include "base/team.h"
-#include "kernels/kernels.h"
+
+enum { CACHED_ENTRIES = 48 * 1024 };
 
 static Index waiting_rows(const Backlog *b) { return is_present(b->side.t) ? 0 : b->first; }
 
@@ -17,30 +18,38 @@ void delayed_funnel(Job *job, Backlog *b, Matrix v, Index s) {
   for (int c = 0; c < FUNNEL_CHAINS; c++) w->chains[c].first += top;
 }
 
+// Waiting rows of A and D, on the way out in one funnel and on the way in in the next.
 typedef struct {
-  const Kernels *kernels;
-  const Backlog *backlog;
-  int parts;
-} Settling;
+  Matrix a, d;
+  const Funnel *last, *next; // either may be NULL
+} Round;
 
-// A strip of rows stays in the cache while it takes all the funnels.
-static void settle_rows(const void *context, int part) {
-  const Settling *s = context;
-  const Backlog *b = s->backlog;
-  Index n = b->side.a.rows, height = s->kernels->strip_rows;
-  Index end = part_start(waiting_rows(b), height, s->parts, part + 1);
-  for (Index i = part_start(waiting_rows(b), height, s->parts, part); i < end; i += height) {
-    Matrix a = row_range(b->side.a, i, min_index(height, end - i));
-    Matrix d = row_range(b->side.d, i, a.rows);
-    for (const Funnel *w = b->funnels; w < b->funnels + b->count; w++) {
-      Chain inward = refolded(w->chains[SECOND_INWARD], n),
-            outward = refolded(past_the_middle(w), n);
-      s->kernels->rotate_columns(&a, &w->chains[FIRST_INWARD], 1, 0, false);
-      s->kernels->rotate_columns(&d, &inward, 1, 0, false);
-      rotate_middle(a, d, a.rows, w->chains[SECOND_OUTWARD].rotations[0]);
-      s->kernels->rotate_columns(&d, &outward, 1, 0, false);
-      s->kernels->rotate_columns(&a, &w->chains[FIRST_OUTWARD], 1, 0, false);
+// Between two rotations of the middle plane, A and D have nothing to do with each other.
+static void rotate_round(Job *job, const void *context, int half) {
+  const Round *r = context;
+  Index n = r->a.cols, count = 0;
+  Chain chains[2];
+  if (r->last)
+    chains[count++] = half ? refolded(past_the_middle(r->last), n) : r->last->chains[FIRST_OUTWARD];
+  if (r->next)
+    chains[count++] =
+        half ? refolded(r->next->chains[SECOND_INWARD], n) : r->next->chains[FIRST_INWARD];
+  rotate_columns(job, half ? r->d : r->a, chains, count);
+}
+
+// A block of rows stays in the cache while it takes all the funnels.
+static void settle_rows(Job *job, const Backlog *b) {
+  Index width = b->side.a.cols - b->first, height = 32 * max_index(1, CACHED_ENTRIES / 32 / width);
+  for (Index top = 0; top < waiting_rows(b); top += height) {
+    Index rows = min_index(height, waiting_rows(b) - top);
+    Round round = {row_range(b->side.a, top, rows), row_range(b->side.d, top, rows), NULL, NULL};
+    for (Index i = 0; i <= b->count; i++, round.last = round.next) {
+      round.next = i < b->count ? &b->funnels[i] : NULL;
+      run_halves(job, 24 * (double)(rows * width), rotate_round, &round);
+      if (round.next)
+        rotate_middle(round.a, round.d, rows, round.next->chains[SECOND_OUTWARD].rotations[0]);
     }
+    checkpoint(job);
   }
 }
 
@@ -65,7 +74,7 @@ static void rotate_rows_half(Job *job, const void *context, int half) {
 
 void settle_backlog(Job *job, const Backlog *b, Side side, Matrix g) {
   Chain chains[MOST_DELAYED * FUNNEL_CHAINS];
-  Index count = b->count * FUNNEL_CHAINS, rows = waiting_rows(b);
+  Index count = b->count * FUNNEL_CHAINS;
   for (Index c = 0; c < count; c++)
     chains[c] = b->funnels[c / FUNNEL_CHAINS].chains[c % FUNNEL_CHAINS];
   if (side == LEFT)
@@ -75,7 +84,5 @@ void settle_backlog(Job *job, const Backlog *b, Side side, Matrix g) {
   checkpoint(job);
   rotate_columns(job, b->side.x, chains, count);
   checkpoint(job);
-  double operations = 6 * (double)(rows * count) * (double)(b->side.a.rows - b->first);
-  int parts = count_parts(job, rows, job->host.kernels->strip_rows, operations);
-  run_parts(job, parts, settle_rows, &(Settling){job->host.kernels, b, parts});
+  settle_rows(job, b);
 }

@@ -10,7 +10,7 @@
 #define PREFETCH_TO_WRITE(address) ((void)0)
 #else
 #define ALWAYS_INLINE inline __attribute__((always_inline))
-#define PREFETCH(address) __builtin_prefetch(address, 0)
+#define PREFETCH(address) __builtin_prefetch(address, 0, 2)
 #define PREFETCH_TO_WRITE(address) __builtin_prefetch(address, 1)
 #define NO_RETURN __attribute__((noreturn))
 #ifdef _WIN32

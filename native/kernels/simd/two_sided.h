@@ -9,6 +9,8 @@
 
 #include "kernels/simd/corners.h"
 
+enum { LARGEST_CACHED_TRIANGLE = 400 };
+
 // The rotations at the position p are left[p·step] and right[p·step].
 typedef struct {
   double *a;
@@ -92,6 +94,10 @@ static ALWAYS_INLINE void rotate_tiles(int step, Tiling t, Index count, Index ro
   advance_tiles(step, rows, cols, t, v, t, NULL, row);
   for (; count > 1; count--) {
     Tiling next = tiling_from(step, t, step * rows, 0);
+    if (t.ld > LARGEST_CACHED_TRIANGLE) { // the next strip
+      UNROLLED for (Index p = 0; p < LANES; p++)
+          PREFETCH(t.a + (p + step * LANES + (step > 0)) * t.ld);
+    }
     advance_tiles(step, rows, cols, next, u, t, v, row);
     UNROLLED for (int p = 0; p < LANES; p++) v[p] = u[p];
     t = next;

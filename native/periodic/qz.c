@@ -97,7 +97,7 @@ static void single_bulge_sweep(Job *job, PeriodicProduct *p, Index first, Index 
 // Returns false if early deflation has given neither progress nor shifts.
 static bool multishift_sweep(Job *job, const Qz *qz, Index first, Index last) {
   Index order = last - first + 1;
-  Index window = order < 100 ? 16 : order < 400 ? 24 : order < 800 ? 36 : 54;
+  Index window = order < 220 ? 16 : order < 400 ? 20 : order < 800 ? 36 : 54;
   Scaled shifts[MOST_SHIFTS];
   EarlyDeflation early = aggressive_early_deflation(job, qz, last, window, shifts,
                                                     min_index(window / 3 * 2, MOST_SHIFTS));

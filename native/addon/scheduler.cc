@@ -112,9 +112,8 @@ void Scheduler::serve() {
     running--;
     claimed = {claimed.cores - claim.cores, claimed.bytes - claim.bytes};
     if (done || task->isCancelled()) {
-      lock.unlock();
-      task->finished();
-      lock.lock();
+      task->finished(); // under the lock, so that the next task on this core cannot overtake its
+                        // news
     } else {
       place.mapped().outgrown = claim.bytes;
       queue.insert(std::move(place));

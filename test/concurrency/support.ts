@@ -31,9 +31,12 @@ export const brief = { order: 2, times: 1 };
 export const reaches = (running, waiting) =>
   until(() => schedulerStatus().running === running && schedulerStatus().waiting === waiting);
 
+const stoppers = new Set();
+
 /** An endless solve, with a function that stops it. */
 export function occupy(options = {}) {
   const stopper = new AbortController();
+  stoppers.add(stopper);
   const ended = later.products(endless, { ...options, signal: stopper.signal }).catch((e) => e);
   return (reason = 'stop') => (stopper.abort(reason), ended);
 }
@@ -43,6 +46,8 @@ export function restoreScheduler() {
   const { concurrency, memoryBudget } = schedulerStatus();
   beforeEach(() => reaches(0, 0)); // a solve that an earlier file aborted may still be ending
   afterEach(async () => {
+    for (const stopper of stoppers) stopper.abort(); // a failed test must not hold up the others
+    stoppers.clear();
     configure({ concurrency, memoryBudget });
     await reaches(0, 0);
   });

@@ -35,7 +35,8 @@ typedef struct {
 // What the embedding program lends to a job.
 typedef struct {
   const struct Kernels *kernels;
-  // Hears the progress, and returns false to cancel. May be NULL.
+  // Hears the progress, and returns false to cancel. May be NULL. A further thread of the job may
+  // call it too, always with the fraction 0.
   bool (*keep_going)(void *context, double fraction);
   void *context;
 } Host;

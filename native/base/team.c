@@ -82,7 +82,7 @@ static struct Team *new_team(const Job *job) {
   team->size = size;
   char *end = (char *)(team + 1);
   team->members = (Member *)(end + (-(uintptr_t)end & 127));
-  open_job(&team->second, (Host){.kernels = job->host.kernels}, NULL, 0);
+  open_job(&team->second, job->host, NULL, 0); // so that it hears of a cancellation too
   for (int i = 0; i < size; i++)
     team->members[i].thread = start_system_thread(serve, &team->members[i]);
   return team;

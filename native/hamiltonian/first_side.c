@@ -36,7 +36,7 @@ static bool hides_rank(ShhSide side) {
 // factorization does the rest.
 static void reduce(Job *job, Matrix k, Matrix g, double sign, ShhSide side) {
   Index n = side.a.rows;
-  bool is_block_triangular = has_lower_bandwidth(quadrant(k, 0, 0), 0);
+  bool is_block_triangular = has_lower_bandwidth(quadrant(k, 0, 0), 0); // as the block is skew
   if (!is_block_triangular) reduce_to_antitriangular(job, k, g, sign, side.x);
   copy_op(job, TRANSPOSED, quadrant(k, 0, 1), side.a);
   scale_matrix(-1, side.a);
